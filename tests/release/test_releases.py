@@ -1,0 +1,127 @@
+"""A program written against a release keeps working: things may be added, and none taken away."""
+
+import importlib
+import json
+import pickle
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import interface
+import numpy as np
+import pytest
+
+import adaptive_cond as ac
+
+RECORDS = sorted(Path(__file__).parent.glob("*.json"))
+each_release = pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.stem)
+
+
+def released(record, part):
+    return json.loads(record.read_text())[part]
+
+
+def test_there_is_a_record():
+    assert "851bf80" in [path.stem for path in RECORDS]
+
+
+@each_release
+def test_names_keep_their_arguments_and_defaults(record):
+    today = interface.names()
+    for name, before in released(record, "names").items():
+        assert name in today
+        assert (before is None) == (today[name] is None), name
+        before, now = before or [], today[name] or []
+        positional = [parameter for parameter in before if parameter[1].startswith("POSITIONAL")]
+        assert now[: len(positional)] == positional, name
+        assert all(parameter in now for parameter in before), name
+        added = [parameter for parameter in now if parameter not in before]
+        assert all(default or kind.startswith("VAR") for _, kind, default in added), name
+
+
+@each_release
+def test_the_command_keeps_its_flags(record):
+    today, before = interface.flags(), released(record, "flags")
+    for flag, was in before.items():
+        now = today[flag]
+        assert (now["default"], now["nargs"]) == (was["default"], was["nargs"]), flag
+        assert now["required"] <= was["required"], flag
+        assert not now["choices"] or set(was["choices"]) <= set(now["choices"]), flag
+    commands = {flag.split()[0] for flag in before}
+    added = [flag for flag in today.keys() - before.keys() if flag.split()[0] in commands]
+    assert not any(today[flag]["required"] for flag in added)
+
+
+@each_release
+def test_json_keeps_its_keys(record):
+    today = interface.json_keys()
+    for command, keys in released(record, "json_keys").items():
+        assert set(keys) <= set(today[command]), command
+
+
+@each_release
+def test_tables_keep_their_columns_in_place(record):
+    today = interface.columns()
+    for table, columns in released(record, "columns").items():
+        assert today[table][: len(columns)] == columns, table
+
+
+@each_release
+def test_pickled_results_open_with_their_numbers(record):
+    for result, printed in pickle.loads(record.with_suffix(".pickle").read_bytes()):
+        assert set(re.findall(r"\d+\.\d+", printed)) <= set(re.findall(r"\d+\.\d+", str(result)))
+        if isinstance(result, ac.Analysis):
+            test = result.test(alternative="greater")
+            assert abs(test.pvalue - 0.275354) < 1e-6 + 4 * test.monte_carlo_error
+
+
+# Every module of the first release, with the names that its tutorial and guides took from it.
+FIRST_MODULES = """
+    analysis arguments budget cells checks:Array,Bools,Floats,Ints,listed,one_of,real,whole cli:main
+    bootstrap:TIE,conditional_bootstrap_limits,exact_quantiles,moved_outcomes,observed_rates
+    bootstrap:sampled_quantiles,wald_limits budget:BoundedCache,Cost,require coding columns compiled
+    comparisons:Line,combine_strata,diagonals,holm,line_pvalues,odds_ratio,sided confidence:METHODS
+    controls curves datasets design:Design,checked_weights,function_name,require_elementwise
+    designs:CompleteRandomization,CustomDesign,RandomizedPlayTheWinner,SuccessDriven,TARGETS
+    designs:TargetAllocation,Targeting display effects engines faces:smallest_face
+    estimation:Fit,conditional_mle,fit_each,newton intervals:exact_limits,invert_tails
+    information:conditional_expected_information,conditional_moments,conditional_score,sizes_score
+    information:conditional_observed_information,relative_efficiency,unconditional_information
+    kernel:applies,count_strips,kernel_cost large_samples:cmle_covariance laws layouts maxima
+    law:exact_cost,path_counts,require_exact monte_carlo ordering outcomes plan_settings planning
+    measure:BaseMeasure,FAR,Grid,MissedError,Moments,Table,chunks,log_odds plots:COLOURS printed
+    modern_designs:DoublyAdaptive,DropTheLoser,ERADE,PlayTheWinner,UpAndDown profile randomization
+    reading recursion:Counts,Sizes,count_blocks,recursion_cost report results rule:History
+    reproduction:GRID,TABLE_DESIGNS sampled_outcomes saving simulation:Simulation,draw_arms strata
+    static_explorers steering studies surprise thompson:ThompsonSampling,chance_of_being_best trial
+    unconditional_bootstrap unconditional_tests views widgets
+"""
+
+
+@pytest.mark.parametrize("entry", FIRST_MODULES.split())
+def test_first_module_paths_still_import(entry):
+    name, _, names = entry.partition(":")
+    module = importlib.import_module(f"adaptive_cond.{name}")
+    assert getattr(ac, name) is module
+    assert all(hasattr(module, each) for each in filter(None, names.split(",")))
+
+
+def test_the_first_subclass_example():
+    @dataclass(frozen=True, repr=False)
+    class BiasedCoin(ac.Design):
+        _uses_assigned = True
+        _refuses = {"delay": "it is only an example"}
+
+        def _weights(self, history):
+            first, second = history.assigned
+            return [1.0 + np.less(first, second), 1.0 + np.less(second, first)]
+
+        def _name(self):
+            return "Efron's biased coin"
+
+    fit = ac.analyze(ac.Trial((3, 7), (11, 10)), BiasedCoin().in_batches(3))
+    np.testing.assert_allclose(fit.cmle, fit.umle)
+    assert str(fit.design) == "Efron's biased coin, in batches of 3"
+    assert ac.exact_law(BiasedCoin(), 2).sizes_pmf((1, 1), (0.3, 0.6)) == pytest.approx(2 / 3)
+    with pytest.raises(ValueError, match="takes no delay: it is only an example"):
+        BiasedCoin().with_delay(1)
