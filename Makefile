@@ -25,7 +25,7 @@ export: $(DEV)
 	$(BIN)/nbdev_export
 
 check-export: $(DEV)
-	$(BIN)/pytest -q tests/test_export.py
+	$(BIN)/pytest -q tests/project/test_export.py
 
 site: $(DEV)
 	$(BIN)/python site/build.py
@@ -34,7 +34,7 @@ lab: $(DEV)
 	$(BIN)/jupyter lab --ip=127.0.0.1 --allow-root nbs/index.ipynb
 
 explore: $(DEV)
-	$(BIN)/voila --Voila.ip=127.0.0.1 nbs/explorers.ipynb
+	$(BIN)/voila --Voila.ip=127.0.0.1 nbs/tutorial/*_explorers.ipynb
 
 benchmarks: $(DEV)
 	$(BIN)/python benchmarks/run.py

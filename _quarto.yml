@@ -3,7 +3,8 @@ project:
   type: website
   output-dir: _site
   render:
-    - nbs/*.ipynb
+    - nbs/index.ipynb  # first, or the site would open on another page
+    - nbs/**/*.ipynb
 
 website:
   title: adaptive_cond
@@ -11,103 +12,152 @@ website:
   search: true
   page-navigation: true
   sidebar:
+    collapse-level: 2
     contents:
       - nbs/index.ipynb
       - section: Tutorial
         contents:
-          - nbs/first_trial.ipynb
-          - nbs/why.ipynb
-          - nbs/designs.ipynb
-          - nbs/modern_designs.ipynb
-          - nbs/thompson.ipynb
-          - nbs/law.ipynb
-          - nbs/information.ipynb
-          - nbs/estimation.ipynb
-          - nbs/large_samples.ipynb
-          - nbs/bootstrap.ipynb
-          - nbs/intervals.ipynb
-          - nbs/comparisons.ipynb
-          - nbs/paper.ipynb
-          - nbs/case_studies.ipynb
-          - nbs/explorers.ipynb
+          - nbs/tutorial/01_first_trial.ipynb
+          - nbs/tutorial/02_why.ipynb
+          - nbs/tutorial/03_designs.ipynb
+          - nbs/tutorial/04_law.ipynb
+          - nbs/tutorial/05_information.ipynb
+          - nbs/tutorial/06_estimation.ipynb
+          - nbs/tutorial/07_large_samples.ipynb
+          - nbs/tutorial/08_bootstrap.ipynb
+          - nbs/tutorial/09_intervals.ipynb
+          - nbs/tutorial/10_comparisons.ipynb
+          - nbs/tutorial/11_paper.ipynb
+          - nbs/tutorial/12_case_studies.ipynb
+          - nbs/tutorial/13_modern_designs.ipynb
+          - nbs/tutorial/14_thompson.ipynb
+          - nbs/tutorial/15_explorers.ipynb
       - section: How-to guides
         contents:
-          - nbs/guide_own_trial.ipynb
-          - nbs/guide_choose.ipynb
-          - nbs/guide_own_design.ipynb
-          - nbs/guide_three_arms.ipynb
+          - nbs/guides/own_trial.ipynb
+          - nbs/guides/choose.ipynb
+          - nbs/guides/own_design.ipynb
+          - nbs/guides/three_arms.ipynb
       - section: Reference
         contents:
-          - nbs/limits.ipynb
-          - nbs/notation.ipynb
-          - nbs/references.ipynb
-          - nbs/api.ipynb
-          - nbs/speed.ipynb
-          - nbs/contributing.ipynb
-      - section: "Source: designs and engines"
+          - nbs/reference/limits.ipynb
+          - nbs/reference/notation.ipynb
+          - nbs/reference/references.ipynb
+          - nbs/reference/api.ipynb
+          - nbs/reference/speed.ipynb
+          - nbs/reference/contributing.ipynb
+      - section: Source
         contents:
-          - nbs/trial.ipynb
-          - nbs/datasets.ipynb
-          - nbs/rule.ipynb
-          - nbs/simulation.ipynb
-          - nbs/design.ipynb
-          - nbs/recursion.ipynb
-          - nbs/kernel.ipynb
-          - nbs/compiled.ipynb
-          - nbs/measure.ipynb
-          - nbs/steering.ipynb
-          - nbs/monte_carlo.ipynb
-          - nbs/engines.ipynb
-          - nbs/laws.ipynb
-      - section: "Source: inference"
-        contents:
-          - nbs/faces.ipynb
-          - nbs/unconditional_bootstrap.ipynb
-          - nbs/profile.ipynb
-          - nbs/unconditional_tests.ipynb
-          - nbs/randomization.ipynb
-          - nbs/surprise.ipynb
-          - nbs/confidence.ipynb
-          - nbs/effects.ipynb
-          - nbs/results.ipynb
-          - nbs/analysis.ipynb
-          - nbs/strata.ipynb
-      - section: "Source: planning and pictures"
-        contents:
-          - nbs/outcomes.ipynb
-          - nbs/sampled_outcomes.ipynb
-          - nbs/plan_settings.ipynb
-          - nbs/planning.ipynb
-          - nbs/studies.ipynb
-          - nbs/reproduction.ipynb
-          - nbs/printed.ipynb
-          - nbs/curves.ipynb
-          - nbs/plots.ipynb
-          - nbs/views.ipynb
-          - nbs/controls.ipynb
-          - nbs/widgets.ipynb
-          - nbs/static_explorers.ipynb
-      - section: "Source: files and support"
-        contents:
-          - nbs/cells.ipynb
-          - nbs/columns.ipynb
-          - nbs/coding.ipynb
-          - nbs/ordering.ipynb
-          - nbs/layouts.ipynb
-          - nbs/reading.ipynb
-          - nbs/saving.ipynb
-          - nbs/report.ipynb
-          - nbs/arguments.ipynb
-          - nbs/cli.ipynb
-          - nbs/checks.ipynb
-          - nbs/budget.ipynb
-          - nbs/display.ipynb
-          - nbs/maxima.ipynb
-          - nbs/package.ipynb
+          - nbs/source/index.ipynb
+          - nbs/source/trial.ipynb
+          - nbs/source/datasets.ipynb
+          - section: Reading
+            href: nbs/source/reading/index.ipynb
+            contents:
+              - nbs/source/reading/reader.ipynb
+              - nbs/source/reading/sheets.ipynb
+              - nbs/source/reading/columns.ipynb
+              - nbs/source/reading/layouts.ipynb
+              - nbs/source/reading/responses.ipynb
+              - nbs/source/reading/row_order.ipynb
+          - section: Designs
+            href: nbs/source/designs/index.ipynb
+            contents:
+              - nbs/source/designs/contract.ipynb
+              - nbs/source/designs/base.ipynb
+              - nbs/source/designs/simulation.ipynb
+              - nbs/source/designs/complete.ipynb
+              - nbs/source/designs/urns.ipynb
+              - nbs/source/designs/targets.ipynb
+              - nbs/source/designs/coins.ipynb
+              - nbs/source/designs/last_response.ipynb
+              - nbs/source/designs/posterior.ipynb
+              - nbs/source/designs/thompson.ipynb
+              - nbs/source/designs/custom.ipynb
+          - section: Engines
+            href: nbs/source/engines/index.ipynb
+            contents:
+              - nbs/source/engines/exact.ipynb
+              - nbs/source/engines/recursion.ipynb
+              - nbs/source/engines/kernel.ipynb
+              - nbs/source/engines/compiled_loop.ipynb
+              - nbs/source/engines/measure.ipynb
+              - nbs/source/engines/steering.ipynb
+              - nbs/source/engines/monte_carlo.ipynb
+              - nbs/source/engines/choice.ipynb
+          - section: Inference
+            href: nbs/source/inference/index.ipynb
+            contents:
+              - nbs/source/inference/laws.ipynb
+              - nbs/source/inference/solver.ipynb
+              - nbs/source/inference/boundary.ipynb
+              - nbs/source/inference/exact_intervals.ipynb
+              - nbs/source/inference/unconditional_bootstrap.ipynb
+              - nbs/source/inference/pvalues.ipynb
+              - nbs/source/inference/odds_ratio.ipynb
+              - nbs/source/inference/profile_likelihood.ipynb
+              - nbs/source/inference/z_tests.ipynb
+              - nbs/source/inference/randomization.ipynb
+          - section: Analysis
+            href: nbs/source/analysis/index.ipynb
+            contents:
+              - nbs/source/analysis/one_trial.ipynb
+              - nbs/source/analysis/sizes_check.ipynb
+              - nbs/source/analysis/strata.ipynb
+              - nbs/source/analysis/confidence.ipynb
+              - nbs/source/analysis/effects.ipynb
+              - nbs/source/analysis/results.ipynb
+          - section: Planning
+            href: nbs/source/planning/index.ipynb
+            contents:
+              - nbs/source/planning/characteristics.ipynb
+              - nbs/source/planning/settings.ipynb
+              - nbs/source/planning/studies.ipynb
+              - nbs/source/planning/sample_sizes.ipynb
+              - nbs/source/planning/sweeps.ipynb
+              - nbs/source/planning/paper_tables.ipynb
+              - nbs/source/planning/printed_tables.ipynb
+              - nbs/source/planning/outcomes.ipynb
+              - nbs/source/planning/sampled_outcomes.ipynb
+          - section: Plots
+            href: nbs/source/plots/index.ipynb
+            contents:
+              - nbs/source/plots/style.ipynb
+              - nbs/source/plots/estimates.ipynb
+              - nbs/source/plots/design_studies.ipynb
+              - nbs/source/plots/efficiency.ipynb
+          - section: Explorers
+            href: nbs/source/widgets/index.ipynb
+            contents:
+              - nbs/source/widgets/charts.ipynb
+              - nbs/source/widgets/controls.ipynb
+              - nbs/source/widgets/live.ipynb
+              - nbs/source/widgets/static.ipynb
+          - nbs/source/report.ipynb
+          - section: The command line
+            href: nbs/source/cli/index.ipynb
+            contents:
+              - nbs/source/cli/arguments.ipynb
+              - nbs/source/cli/commands.ipynb
+              - nbs/source/cli/console.ipynb
+          - section: Support
+            href: nbs/source/support/index.ipynb
+            contents:
+              - nbs/source/support/checks.ipynb
+              - nbs/source/support/budget.ipynb
+              - nbs/source/support/progress.ipynb
+              - nbs/source/support/threads.ipynb
+              - nbs/source/support/cache.ipynb
+              - nbs/source/support/display.ipynb
+              - nbs/source/support/saving.ipynb
+              - nbs/source/support/golden_section.ipynb
+          - nbs/source/aliases.ipynb
 
 format:
   html:
     toc: true
+    css: site/static/site.css
+    code-overflow: wrap
     html-math-method: mathml
     ipynb-filters:
-      - ../site/prepare.py  # Quarto looks for it from the notebooks' folder
+      - site/prepare.py

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 import adaptive_cond as ac
-from adaptive_cond.reproduction import TABLE_DESIGNS
+from adaptive_cond.planning.paper_tables import TABLE_DESIGNS
 
 
 def recursion(size_1: int = 240, size_2: int = 160) -> None:

@@ -14,7 +14,11 @@ import baselines
 import numpy as np
 
 import adaptive_cond as ac
-from adaptive_cond.reproduction import TABLE_DESIGNS
+from adaptive_cond.designs.posterior import POSTERIOR_TABLES
+from adaptive_cond.engines import kernel
+from adaptive_cond.inference.laws import LAWS
+from adaptive_cond.planning.outcomes import TABLES
+from adaptive_cond.planning.paper_tables import TABLE_DESIGNS
 
 RPW, P = ac.RandomizedPlayTheWinner(), (0.7, 0.5)
 Job = Callable[[], object]
@@ -24,7 +28,7 @@ def timed(job: Job, repeats: int = 1) -> float:
     """The median time of a job, with the package's caches emptied before each run."""
     times = []
     for _ in range(repeats):
-        for cache in ac.laws.LAWS, ac.outcomes.TABLES, ac.thompson._TABLES:
+        for cache in LAWS, TABLES, POSTERIOR_TABLES:
             cache.clear()
         start = time.perf_counter()
         job()
@@ -33,12 +37,12 @@ def timed(job: Job, repeats: int = 1) -> float:
 
 
 def load_kernel() -> None:
-    ac.kernel.count_strips(RPW, 4, (2, 2))
+    kernel.count_strips(RPW, 4, (2, 2))
 
 
-def analysis(design: ac.Design, *sizes: int, kernel: str = "auto", repeats: int = 3) -> float:
-    os.environ["ADAPTIVE_COND_KERNEL"] = kernel
-    if ac.kernel.applies(design, sum(sizes), sizes):
+def analysis(design: ac.Design, *sizes: int, setting: str = "auto", repeats: int = 3) -> float:
+    os.environ["ADAPTIVE_COND_KERNEL"] = setting
+    if kernel.applies(design, sum(sizes), sizes):
         load_kernel()
     trial = ac.Trial([round(p * size) for p, size in zip((*P, 0.6), sizes)], sizes)
     return timed(lambda: ac.analyze(trial, design, engine="exact").confidence_interval(), repeats)
@@ -83,7 +87,7 @@ def redraw(slider: str) -> float:
             control.value = value
             times.append(time.perf_counter() - start)
         slowest = max(slowest, times[-1] if slider == "n" else statistics.median(times))
-        ac.outcomes.TABLES.clear()
+        TABLES.clear()
     return slowest
 
 
@@ -116,7 +120,7 @@ CASES: dict[str, Callable[[], float]] = {
     "Analysis, RPW, sizes (360, 240)": partial(analysis, RPW, 360, 240),
     "Analysis, RPW, sizes (600, 400)": partial(analysis, RPW, 600, 400, repeats=1),
     "Analysis, RPW, (240, 160), without numba": partial(
-        analysis, RPW, 240, 160, kernel="off", repeats=1
+        analysis, RPW, 240, 160, setting="off", repeats=1
     ),
     "Analysis, success-driven urn, (240, 160)": partial(analysis, ac.SuccessDriven(), 240, 160),
     "Analysis, Neyman target, (240, 160)": partial(

@@ -1,5 +1,6 @@
 """Sphinx's settings. The title and the order of the pages come from `_quarto.yml`."""
 
+root_doc = "nbs/index"
 extensions = ["myst_nb"]
 myst_enable_extensions = ["dollarmath"]
 nb_execution_mode = "off"  # prepare.py has run the notebooks

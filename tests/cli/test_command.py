@@ -1,0 +1,125 @@
+import base64
+import io
+import json
+import re
+
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import adaptive_cond as ac
+from adaptive_cond.cli import main
+
+NASTY = "=1+1", "<script>$x^{$"
+
+
+@pytest.fixture
+def counts(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "trial.csv").write_text("arm,successes,n\nplacebo,3,17\nfluoxetine,7,12\n")
+    (tmp_path / "coded.csv").write_text("arm,outcome\na,1\nb,2\n")
+    return [
+        "analyze",
+        "trial.csv",
+        "--design",
+        "rpw",
+        "--burn-in",
+        "6",
+        "--arms",
+        "placebo",
+        "fluoxetine",
+    ]
+
+
+def as_json(capsys, arguments):
+    assert main([*arguments, "--json"]) == 0
+    return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+
+def test_analyze(counts, capsys):
+    found = as_json(capsys, [*counts, "--alternative", "greater", "--report", "out.html"])
+    assert [row["cmle"] for row in found["rows"]] == pytest.approx([0.088164, 0.771281], abs=1e-6)
+    assert found["tests"][0]["pvalue"] == pytest.approx(0.0013688, abs=1e-7)
+    with open("out.html", encoding="utf-8") as file:
+        page = file.read()
+    for text in (
+        "3/17",
+        "permuted block of 6",
+        "0.771",
+        "surprising",
+        "Methods",
+        ac.__version__,
+        "Seed",
+    ):
+        assert text in page
+    assert not re.search(r'(src|href)="(?!data:)', page)
+
+
+def test_strata_and_boundary_data(counts, capsys):
+    with open("strata.csv", "w") as file:
+        file.write("site,arm,successes,n\nX,a,0,3\nX,b,4,4\nY,a,0,5\nY,b,1,6\n")
+    found = as_json(
+        capsys,
+        ["analyze", "strata.csv", "--design", "sdd", "--stratum", "site", "--report", "out.html"],
+    )
+    assert found["comparisons"][0]["high"] == "inf" and found["rows"][0]["standard_error"] is None
+
+
+def test_demo_plan_and_reproduce(capsys):
+    assert len(as_json(capsys, ["demo"])["rows"]) == 4
+    plan = ["plan", "--design", "rpw", "--p", "0.7", "0.5", "--n", "50", "--methods"]
+    assert as_json(capsys, plan)["rows"][0]["share_1"] == pytest.approx(0.600069, abs=1e-6)
+    assert main(plan) == 0 and "0.6001" in capsys.readouterr().out
+    found = as_json(
+        capsys, ["plan", "--design", "rpw", "--p", "0.1", "0.8", "--target-power", "0.6"]
+    )
+    assert (
+        found["rows"][0]["n"]
+        == ac.sample_size(ac.RandomizedPlayTheWinner(), (0.1, 0.8), power=0.6).n
+    )
+    found = as_json(capsys, [*plan, "--significance", "0.1", "--alternative", "less"])
+    expected = ac.operating_characteristics(ac.RandomizedPlayTheWinner(), 50, (0.7, 0.5))
+    assert found["rows"][0]["power_conditional"] == expected.power(alpha=0.1, alternative="less")
+    assert len(as_json(capsys, ["reproduce", "rpw"])["rows"]) == 30
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        ("", "required"),
+        ("analyze trial.csv", "--design"),
+        ("analyze absent.csv --design rpw", "absent.csv: No such file"),
+        ("analyze . --design rpw", "Is a directory"),
+        ("analyze coded.csv --design rpw", "with --success"),
+        ("analyze trial.csv --design rpw --burn-in 5", "multiple"),
+        ("analyze trial.csv --design rpw --gamma 2", "--gamma does not apply"),
+        ("analyze trial.csv --design erade", "needs --target"),
+        ("analyze trial.csv --design rpw --confidence-level 95", "write 0.95"),
+        ("analyze trial.csv --design rpw --report trial.csv", "overwrite"),
+        ("analyze trial.csv --design rpw --report absent/out.html", "absent/out.html"),
+        ("plan --design rpw --p 0.5 1.5 --n 10", "must lie in"),
+        ("plan --design rpw --p 0.5 0.6 --n 5000 --engine exact", "--max-seconds"),
+        (
+            "plan --design rpw --p 0.2 0.8 --target-power 0.8 --confidence-level 0.99",
+            "--significance",
+        ),
+        ("analyze trial.csv --design rpw --seed -1", "--seed must be"),
+        ("reproduce best", "must be one of"),
+    ],
+)
+def test_a_mistake_gets_one_line(counts, capsys, arguments, message):
+    assert main(arguments.split()) == 2
+    out, error = capsys.readouterr()
+    assert not out and error.count("\n") == 1 and message in error
+
+
+def test_arm_names_stay_text(counts, capsys):
+    fit = ac.analyze(ac.Trial((1, 4), (5, 6), arms=NASTY), ac.SuccessDriven())
+    page = fit.report()
+    for html in page, fit._repr_html_(), fit.trial._repr_html_(), fit.compare()._repr_html_():
+        assert "<script>" not in html and "&lt;script&gt;" in html
+    assert b"&lt;script&gt;$x^{$ (4/6)" in base64.b64decode(re.search('base64,(.*?)"', page)[1])
+    fit.plot(Figure().subplots()).figure.savefig(io.BytesIO())
+    fit.to_frame().reset_index()[["arm", "successes", "size"]].to_csv("nasty.csv", index=False)
+    assert main(["analyze", "nasty.csv", "--design", "sdd", "--csv"]) == 0
+    assert "'=1+1" in pd.read_csv(io.StringIO(capsys.readouterr().out))["arm"].tolist()

@@ -1,0 +1,42 @@
+"""The package is what the notebooks export, and the notebooks are what the website lists."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+
+def test_the_package_is_what_the_notebooks_export(root, tmp_path):
+    shutil.copytree(root / "nbs", tmp_path / "nbs")
+    shutil.copy(root / "settings.ini", tmp_path)
+    subprocess.run([Path(sys.executable).with_name("nbdev_export")], cwd=tmp_path, check=True)
+    committed, exported = (
+        {
+            p.relative_to(base): p.read_text(encoding="utf-8")
+            for p in base.glob("adaptive_cond/**/*.py")
+        }
+        for base in (root, tmp_path)
+    )
+    differing = [
+        name
+        for name in committed.keys() | exported.keys()
+        if committed.get(name) != exported.get(name)
+    ]
+    assert not differing, "Edit the notebooks, and run `make export`"
+
+
+def test_notebooks_hold_no_outputs_and_are_all_on_the_site(root):
+    notebooks = sorted(
+        p for p in root.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts
+    )
+    for path in notebooks:
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        assert not any(cell.get("outputs") for cell in cells), f"{path.name}: run `make export`"
+    sidebar = yaml.safe_load((root / "_quarto.yml").read_text())["website"]["sidebar"]
+    assert (
+        sorted(root / page for page in re.findall(r"nbs/[\w/]+\.ipynb", str(sidebar))) == notebooks
+    )

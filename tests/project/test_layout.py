@@ -1,0 +1,53 @@
+"""The parts of the package depend on each other in one direction, and through public names."""
+
+import ast
+import importlib.util
+
+# Each part may import only from those before it.
+PARTS = [
+    "_support",
+    "_aliases",
+    "trial",
+    "datasets",
+    "reading",
+    "designs",
+    "engines",
+    "inference",
+    "analysis",
+    "planning",
+    "__init__",
+    "plots",
+    "widgets",
+    "report",
+    "cli",
+]
+ON_USE = ("plots", "report")  # `fit.plot()` and `fit.report()` import these when they are called
+
+
+def modules(root):
+    for path in sorted(root.glob("adaptive_cond/**/*.py")):
+        place = path.relative_to(root).with_suffix("").parts
+        if place[1] != "_modidx":
+            yield place, ast.parse(path.read_text(encoding="utf-8"))
+
+
+def test_imports_run_one_way(root):
+    for place, tree in modules(root):
+        for node in (node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)):
+            relative = "." * node.level + (node.module or "")
+            source = importlib.util.resolve_name(relative, ".".join(place[:-1]))
+            for alias in node.names * source.startswith("adaptive_cond"):
+                part = f"{source}.{alias.name}".split(".")[1].replace("__version__", "__init__")
+                on_use = node.col_offset > 0 and part in ON_USE
+                assert on_use or PARTS.index(part) <= PARTS.index(place[1]), (place, source)
+                assert (
+                    part == place[1]
+                    or not alias.name.rstrip("_").startswith("_")
+                    or (alias.name == "__version__")
+                ), (place, alias.name)
+
+
+def test_every_part_says_its_job_and_offers_names(root):
+    for folder in root.glob("adaptive_cond/*/__init__.py"):
+        part = importlib.import_module(f"adaptive_cond.{folder.parent.name}")
+        assert part.__doc__ and part.__all__
