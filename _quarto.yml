@@ -64,7 +64,9 @@ website:
             href: nbs/source/designs/index.ipynb
             contents:
               - nbs/source/designs/contract.ipynb
+              - nbs/source/designs/user_rules.ipynb
               - nbs/source/designs/base.ipynb
+              - nbs/source/designs/timing.ipynb
               - nbs/source/designs/simulation.ipynb
               - nbs/source/designs/complete.ipynb
               - nbs/source/designs/urns.ipynb

@@ -26,6 +26,7 @@ from .analysis.strata import StratifiedAnalysis, analyze_strata
 from .designs.base import Design
 from .designs.coins import ERADE, DoublyAdaptive
 from .designs.complete import CompleteRandomization
+from .designs.contract import History
 from .designs.custom import CustomDesign
 from .designs.last_response import PlayTheWinner, UpAndDown
 from .designs.simulation import Simulation
@@ -57,6 +58,7 @@ __all__ = [
     "DoublyAdaptive",
     "DropTheLoser",
     "ExactLaw",
+    "History",
     "HypothesisTest",
     "InferenceWarning",
     "MultipleTests",

@@ -140,7 +140,8 @@ class Trial(Printable):
         """The number of arms."""
         return len(self.arms)
 
-    def _names(self, pair: tuple[int, int]) -> tuple[str, str]:
+    def names_of(self, pair: tuple[int, int]) -> tuple[str, str]:
+        """The names of two arms, from their indices."""
         return self.arms[pair[0]], self.arms[pair[1]]
 
     def _identity(self) -> tuple[object, ...]:

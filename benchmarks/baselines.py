@@ -28,7 +28,7 @@ def newton_for_each_outcome() -> None:
     """The CMLEs behind the paper's tables, by Newton's method on the full grid, one at a time."""
     for design in TABLE_DESIGNS.values():
         for n in 25, 50:
-            for sizes, block in ac.exact_law(design, n)._log_counts.items():
+            for sizes, block in ac.exact_law(design, n).log_counts.items():
                 points, logs = np.argwhere(block > -np.inf), block.ravel()
                 for s in points[((points > 0) & (points < sizes)).all(axis=1)]:
                     theta, offsets = special.logit(s / sizes), (points - s).astype(float)

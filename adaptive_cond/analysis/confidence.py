@@ -53,7 +53,7 @@ def _bootstrap_limits(
     trial: Trial, law: ConditionalLaw, method: str, tail: float, n_resamples: int | None, rng: Seed
 ) -> tuple[Floats, list[str]]:
     rates = bootstrap.observed_rates(trial.successes, trial.sizes, empty=0.5)
-    row, measure, design = trial.successes[None], law._measure, law.design
+    row, measure, design = trial.successes[None], law.measure, law.design
     if n_resamples is None and method == "conditional-bootstrap":
         quantiles = bootstrap.exact_quantiles(measure.under(rates), row, tail)
         return bootstrap.conditional_bootstrap_limits(measure, row, quantiles)[:, 0], []
@@ -65,7 +65,7 @@ def _bootstrap_limits(
             "The unconditional bootstrap without sampling",
             "Give n_resamples to sample it instead.",
         )
-        quantile_table = RateQuantiles(exact_law(design, trial.n)._log_counts)
+        quantile_table = RateQuantiles(exact_law(design, trial.n).log_counts)
         return quantile_table.limits(list(rates[:, None]), tail).reshape(2, -1), []
     count, seed = n_resamples or RESAMPLES, checks.seed_of(rng)
     trials = design.simulate(trial.n, rates, n_trials=count, rng=seed)
@@ -105,7 +105,7 @@ def arm_intervals(
     elif method == "wald":
         limits = bootstrap.wald_limits(trial.successes, trial.sizes, tail)
     else:
-        found = exact_limits(law._measure, trial.successes[None], tail, method == "mid-p")[:, :, 0]
+        found = exact_limits(law.measure, trial.successes[None], tail, method == "mid-p")[:, :, 0]
         limits, errors = found[0], scatter(found[1:])
         if simulated:
             notes.append(f"The limits have Monte Carlo errors of up to {errors.max():.2g}.")

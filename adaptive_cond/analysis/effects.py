@@ -34,7 +34,7 @@ Pair = tuple[int, int]  # the indices of an arm and of its reference
 # %% ../../nbs/source/analysis/effects.ipynb #8ee1bda2
 def line_of(trial: Trial, law: ConditionalLaw, pair: Pair) -> Line:
     """The family that is left for the odds ratio."""
-    logs = diagonals(law._measure, trial.successes[None], *pair)[:, 0]
+    logs = diagonals(law.measure, trial.successes[None], *pair)[:, 0]
     if logs[0, trial.successes[pair[0]]] == -np.inf:
         raise ValueError("No simulated trial reached the observed data: raise n_particles")
     return Line(logs, int(trial.successes[pair[0]]))
@@ -111,13 +111,13 @@ def compare_by_profile(
 ) -> Comparison:
     """The risk difference or the risk ratio, with its interval."""
     level, arms = checks.level("confidence_level", confidence_level), [pair[1], pair[0]]
-    table, point = law._measure.near(trial.successes, arms), trial.successes[arms]
+    table, point = law.measure.near(trial.successes, arms), trial.successes[arms]
     values = [
         profile_interval(each, point, conditional_mle(each, point[None]), measure, level)
         for each in (table, *table.replicates)
     ]
     label = f"approximate, by {'simulated ' * (len(values) > 1)}profile conditional likelihood"
-    return _comparison(np.array(values), measure, trial._names(pair), label, level)
+    return _comparison(np.array(values), measure, trial.names_of(pair), label, level)
 
 # %% ../../nbs/source/analysis/effects.ipynb #2691363f
 def check_test_options(method: str, mid_p: bool, others: tuple[object, ...] | None = None) -> None:
@@ -140,7 +140,7 @@ def z_test(
     trial: Trial, law: ConditionalLaw, pair: Pair, method: str, alternative: str
 ) -> HypothesisTest:
     """Wald's test, or the exact unconditional test."""
-    arms, names = [pair[1], pair[0]], trial._names(pair)
+    arms, names = [pair[1], pair[0]], trial.names_of(pair)
     z = z_statistics(trial.successes[arms, None], trial.sizes[arms, None], method != "wald")
     notes = []
     if not trial.sizes[arms].all():
@@ -166,7 +166,7 @@ def z_test(
 def require_two_arm_law(design: Design, n: int) -> None:
     """Refuse the unconditional test where it is not defined or not affordable."""
     advice = 'Use the "conditional" or the "randomization" test.'
-    if design.n_arms != 2 or design._has_hidden_state:
+    if design.n_arms != 2 or design.has_hidden_state:
         raise ValueError(f"The unconditional test needs two arms and no hidden state. {advice}")
     count = outcome_count(n, 2)
     cost = exact_cost(design, n, (n, n)) + Cost(1e-7 * count, 60 * count / 2**30)
@@ -203,5 +203,5 @@ def randomization_test(
     label = f"{'simulated' if simulated else 'exact'} randomization test"
     label += f" ({name}{', given the sizes' * given_sizes})"
     value = randomization.whole_statistic(name, trial.successes, trial.sizes, pair) / trial.n
-    details = *trial._names(pair), label, simulated, error, tuple(notes)
+    details = *trial.names_of(pair), label, simulated, error, tuple(notes)
     return HypothesisTest(pvalue, float(value), "randomization", alternative, *details)

@@ -34,7 +34,7 @@ from ..inference import information
 from ..inference.bootstrap import observed_rates
 from ..inference.estimation import Fit
 from ..inference.large_samples import cmle_covariance
-from ..inference.laws import ConditionalLaw, exact_law
+from ..inference.laws import ConditionalLaw, exact_law, possible_successes
 from ..inference.pvalues import holm
 from ..inference.solver import conditional_mle
 from ..trial import Trial, arm_pair
@@ -97,7 +97,7 @@ class Analysis(Printable):
         """The unconditional expected information. It is simulated if the analysis was."""
         n, rates = self.trial.n, self._rates
         if self.engine == "exact":
-            sizes = exact_law(self.design, n)._expected_sizes(rates)
+            sizes = exact_law(self.design, n).expected_sizes(rates)
         else:
             sizes = self.design.simulate(n, rates, n_trials=RESAMPLES, rng=self.seed).sizes.mean(0)
         return information.unconditional_information(sizes, rates)
@@ -106,13 +106,13 @@ class Analysis(Printable):
     def conditional_expected_information(self) -> Floats:
         """The conditional expected information (Theorem 1). It is NaN for a rate of 0 or 1."""
         with np.errstate(all="ignore"):
-            matrix = information.conditional_expected_information(self.law._measure, self._rates)
+            matrix = information.conditional_expected_information(self.law.measure, self._rates)
         return np.where(np.isfinite(matrix), matrix, np.nan)
 
     @property
     def conditional_observed_information(self) -> Floats:
         """The conditional observed information (Theorem 1). It is NaN for a rate of 0 or 1."""
-        data = self.law._measure, self.trial.successes, self._rates
+        data = self.law.measure, self.trial.successes, self._rates
         with np.errstate(all="ignore"):
             matrix = information.conditional_observed_information(*data)
         return np.where(np.isfinite(matrix), matrix, np.nan)
@@ -157,7 +157,7 @@ class Analysis(Printable):
         """
         trial, pair = self.trial, arm_pair(self.trial.arms, arm, reference)
         if checks.one_of("measure", measure, effects.MEASURES) == "odds-ratio":
-            line, names = effects.line_of(trial, self.law, pair), trial._names(pair)
+            line, names = effects.line_of(trial, self.law, pair), trial.names_of(pair)
             found = effects.compare_on_line(line, names, confidence_level, mid_p)
         elif mid_p:
             raise ValueError(f"mid_p applies to the odds ratio, not to the {measure}")
@@ -193,7 +193,7 @@ class Analysis(Printable):
         effects.check_test_options(method, mid_p, (statistic, given_sizes, n_resamples))
         if method == "conditional":
             line = effects.line_of(trial, self.law, pair)
-            return effects.conditional_test(line, trial._names(pair), alternative, mid_p)
+            return effects.conditional_test(line, trial.names_of(pair), alternative, mid_p)
         if method == "randomization":
             options = statistic, given_sizes, n_resamples, self.seed if rng is None else rng
             return effects.randomization_test(trial, self.design, pair, alternative, *options)
@@ -330,7 +330,7 @@ def analyze(
     law = ConditionalLaw(design, measure)
     if law.engine == "exact" and rng is None:
         seed = 0  # so that the same exact analysis always prints the same
-    table = measure.near(law._possible(trial.successes))
+    table = measure.near(possible_successes(law, trial.successes))
     fit, *replicates = (
         conditional_mle(t, trial.successes[None]) for t in (table, *table.replicates)
     )

@@ -50,11 +50,11 @@ class SizesCheck(Printable):
 def check_sizes(trial: Trial, law: ConditionalLaw, exits: Floats | None, seed: int) -> SizesCheck:
     """Find the smallest tail. `exits` are from the exact recursion, at the observed rates."""
     rates = observed_rates(trial.successes, trial.sizes, empty=0.5)
-    if exits is not None and isinstance(law._measure, Grid) and trial.n_arms == 2:
-        equal = np.exp(law._measure.log_counts + log_likelihoods(trial.sizes, rates)).sum()
+    if exits is not None and isinstance(law.measure, Grid) and trial.n_arms == 2:
+        equal = np.exp(law.measure.log_counts + log_likelihoods(trial.sizes, rates)).sum()
         tails, simulated = np.minimum(exits + equal, 1)[None], False
     else:
-        count = 20_000 if law.design._effort() * trial.n < 2000 else 4000
+        count = 20_000 if law.design.relative_effort() * trial.n < 2000 else 4000
         sizes = law.design.simulate(trial.n, rates, n_trials=count, rng=seed).sizes
         beyond = np.array([sizes >= trial.sizes, sizes <= trial.sizes]).sum(axis=1)
         tails, simulated = (beyond + 1) / (count + 1), True

@@ -45,7 +45,7 @@ class StratifiedAnalysis(Printable):
     def _line(self, arm: int | str, reference: int | str) -> tuple[Line, tuple[str, str]]:
         pair = arm_pair(self._trial.arms, arm, reference)
         lines = [effects.line_of(fit.trial, fit.law, pair) for fit in self._strata.values()]
-        return combine_strata(lines), self._trial._names(pair)
+        return combine_strata(lines), self._trial.names_of(pair)
 
     def compare(
         self,

@@ -26,13 +26,13 @@ class DoublyAdaptive(Targeting):
     """
 
     gamma: float = 2
-    _uses_assigned: ClassVar[bool] = True
+    uses_assigned: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._set("gamma", checks.real("gamma", self.gamma, 0, 20))
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         weights = [
             target * (target / np.maximum(count, 1)) ** self.gamma
             for target, count in zip(self._target_weights(history), history.assigned)
@@ -43,12 +43,12 @@ class DoublyAdaptive(Targeting):
             return weights
         return [np.where(waiting, first, weight) for first, weight in zip(empty, weights)]
 
-    def _arm_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
+    def kernel_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
         target = self._target_weight(successes, sizes)
         with np.errstate(all="ignore"):  # an empty arm's weight is infinite
             return target * (target / sizes) ** self.gamma, np.zeros(successes.shape)
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         return f"Doubly adaptive biased coin for {self._target_name()} (gamma = {self.gamma:g})"
 
 # %% ../../nbs/source/designs/coins.ipynb #2297a0c6
@@ -60,7 +60,7 @@ class ERADE(Targeting):
     """
 
     alpha: float = 0.5
-    _uses_assigned: ClassVar[bool] = True
+    uses_assigned: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -68,15 +68,15 @@ class ERADE(Targeting):
         if self.n_arms != 2:
             raise ValueError(f"ERADE takes 2 arms, not {self.n_arms}: use DoublyAdaptive")
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         first, second = self._target_weights(history)
         ours, theirs = history.assigned[0] * second, history.assigned[1] * first
         tie = 1e-12 * (ours + theirs)  # equal shares must not be told apart by rounding
         moved = (1 - self.alpha) * (second * (theirs - ours > tie) - first * (ours - theirs > tie))
         return [first + moved, second - moved]
 
-    def _effort(self) -> float:
+    def relative_effort(self) -> float:
         return 2.0
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         return f"ERADE for {self._target_name()} (alpha = {self.alpha:g})"

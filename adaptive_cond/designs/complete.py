@@ -21,11 +21,11 @@ from .contract import History
 class CompleteRandomization(Design):
     """Every arm is equally likely, whatever has happened."""
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         return [1.0] * self.n_arms
 
-    def _arm_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
+    def kernel_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
         return np.ones(successes.shape), np.zeros(successes.shape)
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         return "Complete randomization"

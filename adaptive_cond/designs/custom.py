@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .base import Design, checked_weights, function_name, require_elementwise
+from .base import Design
 from .contract import History
+from .user_rules import checked_weights, function_name, require_elementwise
 
 # %% ../../nbs/source/designs/custom.ipynb #a3084b5e
 @dataclass(frozen=True, repr=False)
@@ -31,7 +32,7 @@ class CustomDesign(Design):
         if not callable(self.rule):
             raise TypeError(f"rule must be a function of (successes, sizes), not {self.rule!r}")
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         # The rule gets its own copy of the counts, with the arm as the first axis.
         counts = np.array(np.broadcast_arrays(*history.successes, *history.sizes), np.int64)
         counts = counts.reshape(2, self.n_arms, *counts.shape[1:])
@@ -52,8 +53,8 @@ class CustomDesign(Design):
         require_elementwise(lambda one: list(self.rule(*one)), flat, raw, "rule")
         return checked
 
-    def _effort(self) -> float:
+    def relative_effort(self) -> float:
         return 3.0
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         return f"Custom rule ({function_name(self.rule)})"

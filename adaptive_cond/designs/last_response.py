@@ -29,17 +29,17 @@ class PlayTheWinner(Design):
     The first arm is drawn at random. After a burn-in, the rule follows the block's last subject.
     """
 
-    _uses_last: ClassVar[bool] = True
-    _refuses: ClassVar[Mapping[str, str]] = _ONE_AT_A_TIME
+    uses_last: ClassVar[bool] = True
+    refuses: ClassVar[Mapping[str, str]] = _ONE_AT_A_TIME
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         if history.last is None:
             return [1.0] * self.n_arms
         arm, response = history.last
         following = (arm + 1 - response) % self.n_arms
         return [1.0 * (following == k) for k in range(self.n_arms)]
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         return "Zelen's play-the-winner"
 
 
@@ -53,8 +53,8 @@ class UpAndDown(Design):
 
     target: float
     start: int = 0
-    _uses_last: ClassVar[bool] = True
-    _refuses: ClassVar[Mapping[str, str]] = _ONE_AT_A_TIME | {
+    uses_last: ClassVar[bool] = True
+    refuses: ClassVar[Mapping[str, str]] = _ONE_AT_A_TIME | {
         "burn_in": "a balanced block would give the highest dose before the lower ones were tried"
     }
 
@@ -65,7 +65,7 @@ class UpAndDown(Design):
         if self.start >= self.n_arms:
             raise ValueError(f"start must be a dose's index, below {n_arms}, not {start}")
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         doses = range(self.n_arms)
         if history.last is None:
             return [1.0 * (k == self.start) for k in doses]
@@ -75,6 +75,6 @@ class UpAndDown(Design):
         neighbour = np.clip(dose + 1 - 2 * toxic, 0, self.n_arms - 1)
         return [move * (neighbour == k) + (1 - move) * (dose == k) for k in doses]
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         start = f", from dose {self.start}" if self.start else ""
         return f"Biased-coin up-and-down for a toxicity of {self.target:g}{start}"

@@ -17,6 +17,7 @@ from .._support.checks import Array, Bools, Floats, Ints
 from .._support.display import Printable, Summary, number
 from .._support.progress import progress
 from .contract import History, Rule
+from .timing import decided_at, next_probabilities, responses_in
 from ..trial import Trial
 
 # %% ../../nbs/source/designs/simulation.ipynb #e8da9dfc
@@ -36,19 +37,19 @@ class Walk:
         self._decide()
 
     def _history(self) -> History:
-        last = divmod(self._last, 2) if self.rule._uses_last and self.subject else None
+        last = divmod(self._last, 2) if self.rule.uses_last and self.subject else None
         seen = list(self._seen_successes), list(self._seen_sizes)
         return History(*seen, list(self.sizes), self.subject, self.n, last, self._hidden)
 
     def _decide(self) -> None:
         self.probabilities: Floats = np.empty(self.sizes.shape)
-        for row, values in zip(self.probabilities, self.rule._probabilities(self._history())):
+        for row, values in zip(self.probabilities, next_probabilities(self.rule, self._history())):
             row[:] = values
 
     def advance(self, arms: Ints, responses: Bools) -> None:
         """Add one subject to each trial, and set the next one's `probabilities`."""
-        if self.rule._has_hidden_state and self.subject >= self.rule.burn_in:
-            self._hidden = self.rule._next_hidden(self._history(), arms, self.rng)
+        if self.rule.has_hidden_state and self.subject >= self.rule.burn_in:
+            self._hidden = self.rule.next_hidden(self._history(), arms, self.rng)
         chosen = arms == self._arm_index
         self.sizes += chosen
         self.successes += chosen & responses
@@ -58,11 +59,11 @@ class Walk:
             self._seen_successes, self._seen_sizes = self.successes, self.sizes
         else:
             self._waiting.append(self._last)
-            while self.subject - len(self._waiting) < self.rule._responses_in(self.subject):
+            while self.subject - len(self._waiting) < responses_in(self.rule, self.subject):
                 arm, response = divmod(self._waiting.pop(0), 2)
                 self._seen_sizes += arm == self._arm_index
                 self._seen_successes += (arm == self._arm_index) & (response == 1)
-        if self.subject < self.n and self.rule._decided_at(self.subject) == self.subject:
+        if self.subject < self.n and decided_at(self.rule, self.subject) == self.subject:
             self._decide()
 
     def keep(self, trials: Ints) -> None:
@@ -75,9 +76,9 @@ class Walk:
     def state(self) -> Array:
         """All that the future depends on. Trials with equal columns can be merged."""
         rows = [self.successes[1:], self.sizes[1:], *self._waiting]
-        if self.rule._uses_last:
+        if self.rule.uses_last:
             rows.append(self._last)
-        if self.rule.batch_size > 1 and self.rule._uses_assigned:
+        if self.rule.batch_size > 1 and self.rule.uses_assigned:
             rows.append(self.probabilities.view(np.int64))
         return np.vstack([*rows, self.successes[0], self._hidden])
 
@@ -124,7 +125,7 @@ class Simulation(Printable):
 
 def simulation_cost(rule: Rule, n: int, n_trials: float) -> Cost:
     """The estimated cost of simulating trials."""
-    effort = 1 + (rule._effort() - 1) / rule.batch_size
+    effort = 1 + (rule.relative_effort() - 1) / rule.batch_size
     seconds = n * rule.n_arms * (2e-5 + 1.5e-8 * n_trials) * effort
     waiting = min(n, rule.delay + rule.batch_size)
     return Cost(seconds, n_trials * (4 * n + 8 * waiting + 100 * rule.n_arms) / 2**30)

@@ -14,8 +14,9 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Array, Floats
-from .base import Design, checked_weights, function_name, require_elementwise
+from .base import Design
 from .contract import History
+from .user_rules import checked_weights, function_name, require_elementwise
 
 # %% ../../nbs/source/designs/targets.ipynb #a1dba2a8
 TARGETS: dict[str, Callable[[Any], Any]] = {
@@ -69,11 +70,11 @@ class TargetAllocation(Targeting):
     1 / (q sqrt(p)), "relative-risk" for sqrt(p) / q, or a function from an arm's p to its weight.
     """
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         return self._target_weights(history)
 
-    def _arm_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
+    def kernel_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
         return self._target_weight(successes, sizes), np.zeros(successes.shape)
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         return f"Allocation to {self._target_name()}"

@@ -55,7 +55,7 @@ class ThompsonSampling(Design):
         else:
             self._set("power", checks.real("power", self.power, 0, math.inf, ends="[)"))
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         power = self.power
         if isinstance(power, str):
             if not history.planned:
@@ -66,10 +66,10 @@ class ThompsonSampling(Design):
             weights = np.maximum(np.maximum(best / best.max(axis=0), 1e-300) ** power, 1e-300)
             return list(_with_floor(weights, self.floor) if self.floor else weights)
 
-    def _effort(self) -> float:
+    def relative_effort(self) -> float:
         return 20.0
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         power = "Thall-Wathen power" if isinstance(self.power, str) else f"power {self.power:g}"
         floor = f", floor {self.floor:g}" if self.floor else ""
         return (

@@ -38,16 +38,16 @@ class RandomizedPlayTheWinner(_Urn):
     A success adds `beta` balls of its own arm. A failure shares `beta` among the other arms.
     """
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         failures = [n - s for s, n in zip(history.successes, history.sizes)]
         share = self.beta / (self.n_arms - 1)
         others = failures[::-1] if self.n_arms == 2 else [sum(failures) - f for f in failures]
         return [self.alpha + self.beta * s + share * f for s, f in zip(history.successes, others)]
 
-    def _arm_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
+    def kernel_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
         return self.alpha + self.beta * successes, self.beta * (sizes - successes)
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         return f"Randomized play-the-winner RPW({self.alpha:g}, {self.beta:g})"
 
 
@@ -55,13 +55,13 @@ class RandomizedPlayTheWinner(_Urn):
 class SuccessDriven(_Urn):
     """An urn that starts with `alpha` balls per arm. A success adds `beta` of its own arm."""
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         return [self.alpha + self.beta * s for s in history.successes]
 
-    def _arm_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
+    def kernel_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats]:
         return self.alpha + self.beta * successes, np.zeros(successes.shape)
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         return f"Success-driven urn SDD({self.alpha:g}, {self.beta:g})"
 
 # %% ../../nbs/source/designs/urns.ipynb #8f781e48
@@ -74,9 +74,9 @@ class DropTheLoser(Design):
 
     balls: int = 1
     immigration: int = 1
-    _uses_assigned: ClassVar[bool] = True
-    _has_hidden_state: ClassVar[bool] = True
-    _refuses: ClassVar[Mapping[str, str]] = {
+    uses_assigned: ClassVar[bool] = True
+    has_hidden_state: ClassVar[bool] = True
+    refuses: ClassVar[Mapping[str, str]] = {
         "batch_size": "each draw takes a ball out, so the draws of a batch cannot be independent"
     }
 
@@ -97,16 +97,16 @@ class DropTheLoser(Design):
             yield balls * each
             undecided, urn, owed = self.immigration * each, urn + 1, owed - 1
 
-    def _weights(self, history: History) -> Sequence[Any]:
+    def allocation_weights(self, history: History) -> Sequence[Any]:
         return list(sum(self._rounds(history), np.zeros(())))
 
-    def _next_hidden(self, history: History, arms: Ints, rng: np.random.Generator) -> Ints:
+    def next_hidden(self, history: History, arms: Ints, rng: np.random.Generator) -> Ints:
         trials = np.arange(len(arms))
         chances = np.array([chance[arms, trials] for chance in self._rounds(history)])
         return np.asarray(history.hidden + draw_arms(chances, rng))
 
-    def _effort(self) -> float:
+    def relative_effort(self) -> float:
         return 8 * math.sqrt(self.immigration)
 
-    def _name(self) -> str:
+    def rule_name(self) -> str:
         return f"Drop-the-loser ({self.balls} per arm, {self.immigration} for immigration)"

@@ -15,7 +15,7 @@ from .recursion import Counts, Sizes, count_blocks, recursion_cost
 # %% ../../nbs/source/engines/exact.ipynb #a6acb23c
 def exact_cost(design: Design, n: int, caps: Sizes) -> Cost:
     """The estimated cost of `path_counts`. It is infinite for a design with a hidden state."""
-    if design._has_hidden_state:
+    if design.has_hidden_state:
         return Cost(float("inf"))
     if kernel.applies(design, n, caps):
         return kernel.kernel_cost(n, caps)
@@ -24,7 +24,7 @@ def exact_cost(design: Design, n: int, caps: Sizes) -> Cost:
 
 def require_exact(design: Design, n: int, caps: Sizes) -> None:
     """Refuse a law that cannot be computed exactly, or not within the limits."""
-    if design._has_hidden_state:
+    if design.has_hidden_state:
         raise ValueError(
             f"{design} keeps a hidden state, so its law cannot be computed exactly. "
             'Use engine="monte-carlo".'

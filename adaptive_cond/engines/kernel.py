@@ -20,6 +20,7 @@ from .._support.checks import Array, Floats, Ints
 from .._support.progress import progress
 from .._support.threads import worker_count
 from ..designs.contract import Rule
+from ..designs.timing import opening_weights
 from .recursion import MAX_SUBJECTS, Counts, Sizes, layer_sizes, log_powers
 
 _STRIP = 16  # planes in a strip
@@ -45,11 +46,11 @@ def _zero_cells(count: int) -> tuple[Floats, Array]:
 def _terms(rule: Rule, cap: int) -> tuple[Floats, Floats, bool] | None:
     """The rule's tables, and whether an empty arm goes first. `None` if the rule does not fit."""
     _, successes, sizes = _triangle(cap)
-    terms = rule._arm_terms(successes, sizes)
+    terms = rule.kernel_terms(successes, sizes)
     if terms is None:
         return None
     own, other = (np.array(term, float) for term in terms)
-    empty_first = bool(np.isposinf(own[0])) and not rule._calls_user_code()
+    empty_first = bool(np.isposinf(own[0])) and not any(map(callable, vars(rule).values()))
     if empty_first:
         own[sizes == 0] = own[-1]
     # The compiled loop counts on every probability being 0 or above 2^-100.
@@ -86,7 +87,7 @@ def _fixed_probabilities(rule: Rule, n: int, caps: Sizes, empty_first: bool) -> 
         fixed[0, :], fixed[:, 0], fixed[0, 0] = 1, 0, 0.5
     for subject in range(min(rule.burn_in, n)):
         where = first + second == subject
-        places = rule._opening([first[where], second[where]], subject)
+        places = opening_weights(rule, [first[where], second[where]], subject)
         assert places is not None
         fixed[where] = places[0] / (places[0] + places[1])
     fixed[first + second == n] = 1  # the flow out of a final cell is then the cell itself

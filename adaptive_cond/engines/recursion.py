@@ -18,7 +18,8 @@ from scipy import special
 from .._support.budget import Cost
 from .._support.checks import Floats, Ints
 from .._support.progress import progress
-from ..designs.contract import History, Rule
+from ..designs.contract import History, Rule, calls_user_code
+from ..designs.timing import decided_at, next_probabilities, responses_in
 
 Sizes: TypeAlias = tuple[int, ...]
 
@@ -74,7 +75,7 @@ class _Recursion:
         self.rule, self.n, self.caps, self.p = rule, n, caps, p
         self.in_logs = n > 900
         self.log_scale = 0.0 if self.in_logs else (1000 - n) * math.log(2)  # C is at most 2^n
-        self.due = np.searchsorted([rule._responses_in(i) for i in range(n)], range(n), "right")
+        self.due = np.searchsorted([responses_in(rule, i) for i in range(n)], range(n), "right")
         self.prompt = rule.delay == 0 and rule.batch_size == 1
         self.trailing = range(rule.n_arms - 1, -1, -1)
         self.shifts = [
@@ -107,7 +108,7 @@ class _Recursion:
     def probabilities(self, state: _State, block: Floats, subject: int) -> list[Any]:
         assigned, seen, _, basis, last = state
         rule = self.rule
-        uses_assigned = rule._uses_assigned or subject < rule.burn_in
+        uses_assigned = rule.uses_assigned or subject < rule.burn_in
         key = seen, (basis or assigned) if uses_assigned else None
         if key in self.chances:
             return self.chances[key]
@@ -117,21 +118,21 @@ class _Recursion:
 
         axes = list(map(_axis, seen, self.trailing))
         history = History(
-            axes, seen, basis or assigned, rule._decided_at(subject), self.n, last, 0, reachable
+            axes, seen, basis or assigned, decided_at(rule, subject), self.n, last, 0, reachable
         )
-        chances = rule._probabilities(history)
+        chances = next_probabilities(rule, history)
         if self.in_logs:
             chances = list(map(np.log, chances))
-        if not self.prompt and not rule._calls_user_code():
+        if not self.prompt and not calls_user_code(rule):
             self.chances[key] = chances
         return chances
 
     def step(self, layer: _Layer, subject: int) -> tuple[_Layer, Floats]:
         """Allocate one subject from every state."""
         rule, following, exits = self.rule, _Layer(), np.zeros(len(self.caps))
-        if rule._decided_at(subject) == subject:
+        if decided_at(rule, subject) == subject:
             self.chances.clear()
-        mid_batch = rule._uses_assigned and rule._decided_at(subject + 1) <= subject
+        mid_batch = rule.uses_assigned and decided_at(rule, subject + 1) <= subject
         never = -np.inf if self.in_logs else 0
         for state, block in layer.items():
             assigned, seen, waiting, basis, _ = state
@@ -151,7 +152,7 @@ class _Recursion:
                     queue = tuple(sorted((*waiting, (int(self.due[subject]), arm))))
                     held = (basis or assigned) if mid_batch else None
                     self.merge(following, _State(more, seen, queue, held), share)
-                elif rule._uses_last:
+                elif rule.uses_last:
                     for response in 0, 1:
                         key = _State(more, more, last=(arm, response))
                         following[key] = self.respond(share, arm, following.get(key), response)
@@ -213,7 +214,7 @@ def recursion_cost(rule: Rule, n: int, caps: Sizes) -> Cost:
     if n > MAX_SUBJECTS:
         return Cost(1e-6 * n * n, 1e-9 * n * n)
     n_arms = rule.n_arms
-    seen = np.array([rule._responses_in(subject) for subject in range(n)])
+    seen = np.array([responses_in(rule, subject) for subject in range(n)])
     log_states = np.zeros(n)
     if rule.delay or rule.batch_size > 1:
         groups = np.searchsorted(seen, range(n), "right")
@@ -223,9 +224,9 @@ def recursion_cost(rule: Rule, n: int, caps: Sizes) -> Cost:
             if log_states[subject] > 40:
                 break
     states = np.exp(np.minimum(log_states, 40)) / (1 if log_states.any() == 0 else n_arms)
-    states = np.maximum(states, 1) * (n_arms if rule._uses_last else 1)
+    states = np.maximum(states, 1) * (n_arms if rule.uses_last else 1)
     cells, blocks = layer_sizes(n, caps), layer_sizes(n, caps, power=0)
-    per_cell = (6e-9 if n <= 450 and rule._effort() < 10 else 4e-8) * n_arms
+    per_cell = (6e-9 if n <= 450 and rule.relative_effort() < 10 else 4e-8) * n_arms
     seconds = states @ (per_cell * cells[seen] + 2e-5 * n_arms * blocks[seen])
     largest = max(np.max(states * (cells[seen] + 50 * blocks[seen])), cells[-1])
     return Cost(float(seconds), float(24 * largest / 2**30))

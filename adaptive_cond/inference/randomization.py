@@ -43,7 +43,7 @@ def _every_allocation(
         arms, parents = np.nonzero(
             allowed if caps is None else allowed & (walk.sizes < caps[:, None])
         )
-        visited += len(arms) * (1 + design._effort() / 10)
+        visited += len(arms) * (1 + design.relative_effort() / 10)
         if visited > MAX_STATES:
             return None
         logs = logs[parents] + np.log(walk.probabilities[arms, parents])
@@ -62,7 +62,7 @@ def exact_pvalue(
 ) -> float | None:
     """The p-value, `given` the sizes or not. `None` if it cannot be computed exactly."""
     assert trial.responses is not None
-    if design._has_hidden_state:
+    if design.has_hidden_state:
         return None
     found = _every_allocation(design, trial.responses, trial.sizes if given else None)
     if found is None:

@@ -63,7 +63,7 @@ class UnconditionalTest:
     """The exact test on the pooled z statistic, for a two-arm law."""
 
     def __init__(self, law: ExactLaw, alternative: str) -> None:
-        successes, sizes, log_counts = law._outcomes
+        successes, sizes, log_counts = law.outcomes
         self.statistics = oriented(z_statistics(successes, sizes, pooled=True), alternative)
         self._n, self._totals = law.n, successes[0] + successes[1]
         self._shares = np.exp(log_counts - log_binomials(law.n)[self._totals])

@@ -18,6 +18,7 @@ from .._support.checks import Array, Bools, Floats, Ints
 from .._support.threads import in_parallel
 from ..analysis.confidence import within_unit
 from ..designs.base import Design
+from ..designs.contract import calls_user_code
 from ..engines.measure import BaseMeasure, Grid
 from ..engines.recursion import MAX_SUBJECTS, Sizes, layer_sizes, log_powers
 from ..inference import bootstrap
@@ -159,12 +160,12 @@ class AllOutcomes(Outcomes):
 
     def __init__(self, law: ExactLaw) -> None:
         self.law, self.design = law, law.design
-        self._token = object() if law.design._calls_user_code() else (law.design, law.n)
-        self.successes, self.sizes = law._outcomes.successes.T, law._outcomes.sizes.T
+        self._token = object() if calls_user_code(law.design) else (law.design, law.n)
+        self.successes, self.sizes = law.outcomes.successes.T, law.outcomes.sizes.T
 
     def weights(self, p: Floats) -> Floats:
         """The probability of each outcome."""
-        successes, sizes, log_counts = self.law._outcomes
+        successes, sizes, log_counts = self.law.outcomes
         logs = log_counts.copy()
         for s, n, (log_q, log_p) in zip(successes, sizes, log_powers(1, p)):
             logs += s * log_p
@@ -173,13 +174,13 @@ class AllOutcomes(Outcomes):
 
     def _rows(self) -> Iterator[tuple[Sizes, slice]]:
         start = 0
-        for sizes, block in self.law._log_counts.items():
+        for sizes, block in self.law.log_counts.items():
             count = int(np.count_nonzero(block > -np.inf))
             yield sizes, slice(start, start + count)
             start += count
 
     def _is_mirror(self, sizes: Sizes) -> bool:
-        blocks = self.law._log_counts
+        blocks = self.law.log_counts
         if len(sizes) != 2 or sizes[0] <= sizes[1] or sizes[::-1] not in blocks:
             return False
         return np.allclose(blocks[sizes], blocks[sizes[::-1]].T, rtol=1e-14, atol=1e-12)
@@ -192,7 +193,7 @@ class AllOutcomes(Outcomes):
         todo = [sizes for sizes in rows if not (per_arm and self._is_mirror(sizes))]
 
         def work(sizes: Sizes) -> Array:
-            grid = Grid(self.law._log_counts[sizes])
+            grid = Grid(self.law.log_counts[sizes])
             return solve(grid, grid.points, rows[sizes])
 
         results = dict(zip(todo, in_parallel(work, todo, label, cost.seconds)))
@@ -216,7 +217,7 @@ class AllOutcomes(Outcomes):
         return self._each("Conditional bootstrap", solve)
 
     def _rate_limits(self, tail: float, renormalise: bool) -> Floats:
-        quantiles = RateQuantiles(self.law._log_counts)
+        quantiles = RateQuantiles(self.law.log_counts)
 
         def solve(measure: BaseMeasure, points: Ints, _: object) -> Array:
             rates = [

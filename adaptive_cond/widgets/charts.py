@@ -161,7 +161,7 @@ def trial_view(design: Design, n1: int, s1: int, n2: int, s2: int) -> View:
     fit = analyze(Trial((s1, s2), (n1, n2), ("arm 1", "arm 2")), design)
     grid = np.clip(np.sin(np.linspace(0, np.pi / 2, 41)) ** 2, 1e-6, 1 - 1e-6)
     theta = log_odds(np.stack(np.meshgrid(grid, grid, indexing="ij"), axis=-1).reshape(-1, 2))
-    table = fit.law._measure.near(fit.trial.successes)
+    table = fit.law.measure.near(fit.trial.successes)
     conditional = -table.moments(theta, np.tile((s1, s2), (len(theta), 1))).log_total
     ordinary = np.add.outer(log_powers(n1, grid)[:, s1], log_powers(n2, grid)[:, s2])
     surfaces = [
@@ -242,9 +242,9 @@ def unfolding_view(design: Design, n: int, p1: float, p2: float, seed: int, step
     heights, unit = np.array([chance, 1 - chance]), "Chance for the next subject"
     if isinstance(design, RandomizedPlayTheWinner | SuccessDriven):
         history = History(successes[-1], sizes[-1], sizes[-1], step, n)
-        heights, unit = np.array(design._weights(history)), "Balls in the urn"
+        heights, unit = np.array(design.allocation_weights(history)), "Balls in the urn"
     cmle = np.full(2, np.nan)
-    if step and not design._has_hidden_state:
+    if step and not design.has_hidden_state:
         cmle = conditional_law(design, sizes[-1]).mle(successes[-1])
     looks = [("arm 1", COLOURS["sizes"], ()), ("arm 2", COLOURS["conditional-bootstrap"], (4, 2))]
     urn = [
@@ -276,4 +276,4 @@ def unfolding_view(design: Design, n: int, p1: float, p2: float, seed: int, step
         f"The next gets arm 1 with probability {chance:.2f}." if step < n else "The trial is over."
     )
     hidden = " This urn is hidden, so its CMLE would need simulation, and is not shown."
-    return View(panels, f"{sentence} {ending}{hidden * design._has_hidden_state}")
+    return View(panels, f"{sentence} {ending}{hidden * design.has_hidden_state}")

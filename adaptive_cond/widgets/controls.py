@@ -63,7 +63,7 @@ class Explorer(NamedTuple):
 
 # %% ../../nbs/source/widgets/controls.ipynb #600c68d5
 _NAMES = list(DESIGNS)
-_EXACT = [name for name, design in DESIGNS.items() if not design._has_hidden_state]
+_EXACT = [name for name, design in DESIGNS.items() if not design.has_hidden_state]
 _FINE = [k / 100 for k in (2, *range(5, 100, 5), 98)]
 _TENTHS = [k / 10 for k in range(1, 10)]
 _DESIGN = Control("Design", _NAMES[0], _EXACT, _NAMES[:6])

@@ -32,12 +32,12 @@ def test_law_matches_every_path(name, k, timing):
     expected = enumeration.counts(RULES[name][1], k, n, k * timing[0], *timing[1:])
     design = timed(name, k, timing)
     law = ac.exact_law(design, n)
-    assert len(law._outcomes.log_counts) == len(expected)
+    assert len(law.outcomes.log_counts) == len(expected)
     for (successes, sizes), count in expected.items():
         assert_allclose(law.pmf(successes, sizes, [0.5] * k) * 2**n, float(count), rtol=1e-10)
     for sizes in {sizes for _, sizes in expected}:
-        pruned = ac.conditional_law(design, sizes)._measure.log_counts
-        assert_allclose(pruned, law._log_counts[sizes], atol=1e-12)
+        pruned = ac.conditional_law(design, sizes).measure.log_counts
+        assert_allclose(pruned, law.log_counts[sizes], atol=1e-12)
 
 
 @pytest.mark.parametrize("name, k, timing", CASES)

@@ -63,14 +63,14 @@ def test_far_below_underflow(high_precision_counts, setting, monkeypatch):
     assert counts[successes] < mpmath.mpf("1e-600")  # a double stops at 1e-324
     fit = ac.analyze(ac.Trial(successes, (497, 3)), ac.RandomizedPlayTheWinner())
     logs = np.vectorize(lambda x: float(mpmath.log(x)))(counts)
-    assert_allclose(fit.law._measure.log_counts, logs, rtol=0, atol=1e-9)
+    assert_allclose(fit.law.measure.log_counts, logs, rtol=0, atol=1e-9)
 
     def tilted(log_odds):
         odds = list(map(mpmath.exp, log_odds))
         weights = counts * np.outer(*([o**s for s in range(m + 1)] for o, m in zip(odds, (497, 3))))
         return weights / weights.sum()
 
-    means = [float((tilted(fit._log_odds) * axis).sum()) for axis in np.indices(counts.shape)]
+    means = [float((tilted(fit.log_odds) * axis).sum()) for axis in np.indices(counts.shape)]
     assert_allclose(means, successes, atol=1e-7)
     low, high = (
         tilted((special.logit(p), 0))[:, 2] for p in np.array(list(fit.confidence_interval()))[:, 0]

@@ -18,7 +18,7 @@ LOPSIDED = ac.CustomDesign(lambda s, n: (1 + s[0], 3 + 2 * s[1]))
 def test_characteristics_match_a_plain_sum_over_outcomes(design, n):
     p = np.array([0.3, 0.65, 0.5][: design.n_arms])
     law, plan = ac.exact_law(design, n), ac.operating_characteristics(design, n, p)
-    outcomes = list(zip(law._outcomes.successes.T, law._outcomes.sizes.T))
+    outcomes = list(zip(law.outcomes.successes.T, law.outcomes.sizes.T))
     chances = np.array([law.pmf(s, sizes, p) for s, sizes in outcomes])
     fits = [ac.analyze(ac.Trial(*outcome), design) for outcome in outcomes]
     assert_allclose(plan.share, chances @ [fit.trial.sizes for fit in fits] / n)

@@ -6,7 +6,6 @@ results in `NAME.pickle`. `test_releases.py` holds later code to every such reco
 
 import argparse
 import contextlib
-import dataclasses
 import inspect
 import io
 import json
@@ -60,10 +59,11 @@ def names():
             continue
         if thing is ac.Trial or issubclass(thing, ac.Design):
             found[name] = _parameters(thing)
-        members = [field.name for field in dataclasses.fields(thing)] + dir(thing)
+        members = [*getattr(thing, "__dataclass_fields__", ()), *dir(thing)]
         for member in (member for member in members if not member.startswith("_")):
             value = getattr(thing, member, None)
-            found[f"{name}.{member}"] = _parameters(value) if inspect.isroutine(value) else None
+            is_method = inspect.isfunction(value) or inspect.ismethod(value)
+            found[f"{name}.{member}"] = _parameters(value) if is_method else None
     return found
 
 

@@ -13,7 +13,7 @@ from adaptive_cond.widgets.controls import DESIGNS, EXPLORERS
 def test_extreme_settings_give_a_picture_or_a_reason(name, design):
     controls = EXPLORERS[name].controls
     if design not in controls["design"].live:
-        assert DESIGNS[design]._has_hidden_state
+        assert DESIGNS[design].has_hidden_state
         return
     ends = {key: (c.live[0], c.live[-1]) for key, c in controls.items()}
     ends |= {"design": [design]} | {
