@@ -68,6 +68,7 @@ website:
               - nbs/source/designs/base.ipynb
               - nbs/source/designs/timing.ipynb
               - nbs/source/designs/simulation.ipynb
+              - nbs/source/designs/catalogue.ipynb
               - nbs/source/designs/complete.ipynb
               - nbs/source/designs/urns.ipynb
               - nbs/source/designs/targets.ipynb

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../nbs/source/index.ipynb #1165d7a2
 import importlib
 import sys
-from types import ModuleType
+from typing import Any
 
 from . import datasets
 from ._aliases import MOVED, OldPaths
@@ -24,6 +24,7 @@ from adaptive_cond.analysis.results import (
 from .analysis.sizes_check import SizesCheck
 from .analysis.strata import StratifiedAnalysis, analyze_strata
 from .designs.base import Design
+from .designs.catalogue import CATALOGUE
 from .designs.coins import ERADE, DoublyAdaptive
 from .designs.complete import CompleteRandomization
 from .designs.contract import History
@@ -94,7 +95,12 @@ __all__ = [
 sys.meta_path.append(OldPaths())
 
 
-def __getattr__(name: str) -> ModuleType:
+__all__.extend(name for name in CATALOGUE if name not in __all__)
+
+
+def __getattr__(name: str) -> Any:
+    if name in CATALOGUE:  # a design is public once it is there, even if it is not imported above
+        return CATALOGUE[name].kind
     if name in ("plots", "widgets", "report", "cli", *MOVED):
         return importlib.import_module(f"adaptive_cond.{name}")
     raise AttributeError(f"module 'adaptive_cond' has no attribute {name!r}")

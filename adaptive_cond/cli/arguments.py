@@ -8,6 +8,7 @@ __all__ = ['DESIGNS', 'FILE_OPTIONS', 'flag_of', 'design_from', 'make_parser']
 # %% ../../nbs/source/cli/arguments.ipynb #cad5b698
 import argparse
 import dataclasses
+from collections import defaultdict
 from typing import Any, NoReturn
 
 from .. import __version__
@@ -15,61 +16,42 @@ from ..analysis.confidence import METHODS
 from ..analysis.effects import MEASURES, TESTS
 from ..analysis.results import ALTERNATIVES
 from ..designs.base import Design
-from ..designs.coins import ERADE, DoublyAdaptive
-from ..designs.complete import CompleteRandomization
-from ..designs.last_response import PlayTheWinner, UpAndDown
-from ..designs.targets import TARGETS, TargetAllocation
-from ..designs.thompson import ThompsonSampling
-from ..designs.urns import DropTheLoser, RandomizedPlayTheWinner, SuccessDriven
+from ..designs.catalogue import CATALOGUE
 from ..engines.choice import ENGINES
 from ..engines.monte_carlo import PARTICLES
 from ..planning.paper_tables import TABLE_DESIGNS
 from ..reading.responses import MISSING
 from ..reading.row_order import DATE_ORDERS
 
-DESIGNS: dict[str, type[Design]] = {
-    "complete": CompleteRandomization,
-    "rpw": RandomizedPlayTheWinner,
-    "sdd": SuccessDriven,
-    **dict.fromkeys(TARGETS, TargetAllocation),
-    "doubly-adaptive": DoublyAdaptive,
-    "erade": ERADE,
-    "thompson": ThompsonSampling,
-    "play-the-winner": PlayTheWinner,
-    "drop-the-loser": DropTheLoser,
-    "up-and-down": UpAndDown,
-}
+DESIGNS = {name: entry for entry in CATALOGUE.values() for name in entry.commands}
 
-# %% ../../nbs/source/cli/arguments.ipynb #db79dabf
-def _number_or_word(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
-
-
+# %% ../../nbs/source/cli/arguments.ipynb #ad0ec1af
 def _name_or_false(text: str) -> str | bool:
     return text.lower() != "false" and text
 
 
-_DESIGN_OPTIONS: dict[str, dict[str, Any]] = {
+def _rule_options() -> dict[str, dict[str, Any]]:
+    """An option for each setting in the catalogue. Designs may share a name for their settings."""
+    options: dict[str, dict[str, Any]] = {}
+    users: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for command, entry in DESIGNS.items():
+        for name, setting in entry.settings.items():
+            users[name][setting.help].append(command)
+            helps = [f"{', '.join(commands)}: {text}" for text, commands in users[name].items()]
+            options[name] = {
+                "type": setting.parse,
+                "nargs": setting.count,
+                "help": "; ".join(helps),
+            }
+    return options
+
+
+_TIMING_OPTIONS: dict[str, dict[str, Any]] = {
     "burn_in": {"type": int, "help": "subjects in the opening permuted block"},
     "batch_size": {"type": int, "help": "subjects between updates of the probabilities"},
     "delay": {"type": int, "help": "responses that are still out at each allocation"},
-    "alpha": {"type": float, "help": "rpw, sdd: balls per arm at the start; erade: its alpha"},
-    "beta": {"type": float, "help": "rpw, sdd: balls added"},
-    "target": {
-        "type": _number_or_word,
-        "help": f"doubly-adaptive, erade: {', '.join(TARGETS)}; up-and-down: the toxicity",
-    },
-    "gamma": {"type": float, "help": "doubly-adaptive: the strength of the steering"},
-    "prior": {"type": float, "nargs": 2, "help": "thompson: the Beta prior's parameters"},
-    "power": {"type": _number_or_word, "help": "thompson: a number, or thall-wathen"},
-    "floor": {"type": float, "help": "thompson: the lowest probability of any arm"},
-    "start": {"type": int, "help": "up-and-down: the first dose's index, from 0"},
-    "balls": {"type": int, "help": "drop-the-loser: balls per arm at the start"},
-    "immigration": {"type": int, "help": "drop-the-loser: immigration balls"},
 }
+_DESIGN_OPTIONS = _TIMING_OPTIONS | _rule_options()
 FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "arm": {"help": "the column of arms"},
     "response": {"help": "the column of responses, or of counts of successes"},
@@ -95,21 +77,19 @@ def flag_of(name: str) -> str:
 
 def design_from(options: argparse.Namespace, n_arms: int) -> Design:
     """The design that the options describe."""
-    kind = DESIGNS[options.design]
+    entry = DESIGNS[options.design]
     given = {
         name: value for name in _DESIGN_OPTIONS if (value := getattr(options, name)) is not None
     }
-    allowed = {field.name for field in dataclasses.fields(kind)}
     for name in given:
-        if name not in allowed or (name == "target" and kind is TargetAllocation):
+        if name not in entry.settings and name not in _TIMING_OPTIONS:
             raise ValueError(f"{flag_of(name)} does not apply to --design {options.design}")
-    if kind is TargetAllocation:
-        given["target"] = options.design
-    if "target" in allowed and "target" not in given:
-        raise ValueError(f"--design {options.design} needs --target")
-    return kind(n_arms=n_arms, **given)
+    for field in dataclasses.fields(entry.kind):
+        if field.name in entry.settings.keys() - given and field.default is dataclasses.MISSING:
+            raise ValueError(f"--design {options.design} needs {flag_of(field.name)}")
+    return entry.kind(n_arms=n_arms, **given, **entry.commands[options.design])
 
-# %% ../../nbs/source/cli/arguments.ipynb #ad0ec1af
+# %% ../../nbs/source/cli/arguments.ipynb #c68be356
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
@@ -170,7 +150,7 @@ def make_parser() -> argparse.ArgumentParser:
             "--max-gibibytes", type=float, help="the limit on its estimated memory"
         )
         group = command.add_argument_group("the design")
-        group.add_argument("--design", choices=DESIGNS, required=True)
+        group.add_argument("--design", choices=sorted(DESIGNS), required=True)
         for name, details in _DESIGN_OPTIONS.items():
             group.add_argument(flag_of(name), **details)
     group = analyze.add_argument_group("the file")

@@ -14,8 +14,9 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Array, Floats
+from .catalogue import Setting, add_design, number_or_word
 from .contract import History
-from .targets import Targeting
+from .targets import TARGETS, Targeting
 
 # %% ../../nbs/source/designs/coins.ipynb #4ce1984d
 @dataclass(frozen=True, repr=False)
@@ -80,3 +81,20 @@ class ERADE(Targeting):
 
     def rule_name(self) -> str:
         return f"ERADE for {self._target_name()} (alpha = {self.alpha:g})"
+
+# %% ../../nbs/source/designs/coins.ipynb #1b612a69
+_TARGET = Setting(", ".join(TARGETS), number_or_word)
+add_design(
+    DoublyAdaptive,
+    "doubly-adaptive",
+    {"Doubly adaptive coin": DoublyAdaptive("difference")},
+    target=_TARGET,
+    gamma=Setting("the strength of the steering"),
+)
+add_design(
+    ERADE,
+    "erade",
+    {"ERADE": ERADE("difference")},
+    target=_TARGET,
+    alpha=Setting("the factor for the arm that is ahead"),
+)

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._support.checks import Array, Floats
 from .base import Design
+from .catalogue import add_design
 from .contract import History
 
 # %% ../../nbs/source/designs/complete.ipynb #70758cc1
@@ -29,3 +30,6 @@ class CompleteRandomization(Design):
 
     def rule_name(self) -> str:
         return "Complete randomization"
+
+# %% ../../nbs/source/designs/complete.ipynb #b0d40050
+add_design(CompleteRandomization, "complete", {"Complete randomization": CompleteRandomization()})

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .base import Design
+from .catalogue import add_design
 from .contract import History
 from .user_rules import checked_weights, function_name, require_elementwise
 
@@ -58,3 +59,6 @@ class CustomDesign(Design):
 
     def rule_name(self) -> str:
         return f"Custom rule ({function_name(self.rule)})"
+
+# %% ../../nbs/source/designs/custom.ipynb #e0460473
+add_design(CustomDesign)

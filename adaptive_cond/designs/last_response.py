@@ -14,6 +14,7 @@ import numpy as np
 
 from .._support import checks
 from .base import Design
+from .catalogue import Setting, add_design, number_or_word
 from .contract import History
 
 # %% ../../nbs/source/designs/last_response.ipynb #4a14504d
@@ -78,3 +79,13 @@ class UpAndDown(Design):
     def rule_name(self) -> str:
         start = f", from dose {self.start}" if self.start else ""
         return f"Biased-coin up-and-down for a toxicity of {self.target:g}{start}"
+
+# %% ../../nbs/source/designs/last_response.ipynb #af47bc3a
+add_design(PlayTheWinner, "play-the-winner", {"Zelen's play-the-winner": PlayTheWinner()})
+add_design(
+    UpAndDown,
+    "up-and-down",
+    {"Up-and-down, two doses": UpAndDown(2, 0.3)},
+    target=Setting("the toxicity", number_or_word),
+    start=Setting("the first dose's index, from 0", int),
+)

@@ -15,6 +15,7 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Array, Floats
 from .base import Design
+from .catalogue import add_design
 from .contract import History
 from .user_rules import checked_weights, function_name, require_elementwise
 
@@ -78,3 +79,10 @@ class TargetAllocation(Targeting):
 
     def rule_name(self) -> str:
         return f"Allocation to {self._target_name()}"
+
+# %% ../../nbs/source/designs/targets.ipynb #3df34505
+add_design(
+    TargetAllocation,
+    {target: {"target": target} for target in TARGETS},
+    {f"{target.capitalize()} target": TargetAllocation(target) for target in TARGETS},
+)

@@ -16,6 +16,7 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats
 from .base import Design
+from .catalogue import Setting, add_design, number_or_word
 from .contract import History
 from .posterior import chance_of_being_best
 
@@ -75,3 +76,13 @@ class ThompsonSampling(Design):
         return (
             f"Thompson sampling (Beta({self.prior[0]:g}, {self.prior[1]:g}) prior, {power}{floor})"
         )
+
+# %% ../../nbs/source/designs/thompson.ipynb #9430eb32
+add_design(
+    ThompsonSampling,
+    "thompson",
+    {"Thompson sampling": ThompsonSampling()},
+    prior=Setting("the Beta prior's parameters", count=2),
+    power=Setting("a number, or thall-wathen", number_or_word),
+    floor=Setting("the lowest probability of any arm"),
+)

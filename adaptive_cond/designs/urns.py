@@ -16,6 +16,7 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Array, Floats, Ints
 from .base import Design
+from .catalogue import Setting, add_design
 from .contract import History
 from .simulation import draw_arms
 
@@ -110,3 +111,21 @@ class DropTheLoser(Design):
 
     def rule_name(self) -> str:
         return f"Drop-the-loser ({self.balls} per arm, {self.immigration} for immigration)"
+
+# %% ../../nbs/source/designs/urns.ipynb #a6875b94
+_BALLS = {"alpha": Setting("balls per arm at the start"), "beta": Setting("balls added")}
+_RPW = RandomizedPlayTheWinner()
+add_design(
+    RandomizedPlayTheWinner,
+    "rpw",
+    {"Randomized play-the-winner": _RPW, "RPW after a block of 6": _RPW.with_burn_in(6)},
+    **_BALLS,
+)
+add_design(SuccessDriven, "sdd", {"Success-driven urn": SuccessDriven()}, **_BALLS)
+add_design(
+    DropTheLoser,
+    "drop-the-loser",
+    {"Drop-the-loser": DropTheLoser()},
+    balls=Setting("balls per arm at the start", int),
+    immigration=Setting("immigration balls", int),
+)

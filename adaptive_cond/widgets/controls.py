@@ -9,33 +9,21 @@ __all__ = ['DESIGNS', 'EXPLORERS', 'Control', 'Explorer']
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..designs.base import Design
-from ..designs.coins import ERADE, DoublyAdaptive
-from ..designs.complete import CompleteRandomization
-from ..designs.last_response import PlayTheWinner, UpAndDown
-from ..designs.targets import TargetAllocation
-from ..designs.thompson import ThompsonSampling
-from ..designs.urns import DropTheLoser, RandomizedPlayTheWinner, SuccessDriven
+from ..designs.catalogue import CATALOGUE
 from . import charts
 from .charts import View
 
 # %% ../../nbs/source/widgets/controls.ipynb #a39dad72
-DESIGNS: dict[str, Design] = {
-    "Randomized play-the-winner": RandomizedPlayTheWinner(),
-    "Success-driven urn": SuccessDriven(),
-    "Neyman target": TargetAllocation("neyman"),
-    "Thompson sampling": ThompsonSampling(),
-    "Doubly adaptive coin": DoublyAdaptive("difference"),
-    "Complete randomization": CompleteRandomization(),
-    "RPW after a block of 6": RandomizedPlayTheWinner().with_burn_in(6),
-    "Difference target": TargetAllocation("difference"),
-    "Odds-ratio target": TargetAllocation("odds-ratio"),
-    "Relative-risk target": TargetAllocation("relative-risk"),
-    "ERADE": ERADE("difference"),
-    "Zelen's play-the-winner": PlayTheWinner(),
-    "Up-and-down, two doses": UpAndDown(2, 0.3),
-    "Drop-the-loser": DropTheLoser(),
-}
+_FEATURED = [  # these come first, and are the ones on the website
+    "Randomized play-the-winner",
+    "Success-driven urn",
+    "Neyman target",
+    "Thompson sampling",
+    "Doubly adaptive coin",
+    "Complete randomization",
+]
+_EXAMPLES = {name: each for entry in CATALOGUE.values() for name, each in entry.examples.items()}
+DESIGNS = {name: _EXAMPLES[name] for name in _FEATURED} | _EXAMPLES
 
 
 class Control(NamedTuple):
@@ -62,11 +50,11 @@ class Explorer(NamedTuple):
             return View([], f"There is no picture for these settings. {error}")
 
 # %% ../../nbs/source/widgets/controls.ipynb #600c68d5
-_NAMES = list(DESIGNS)
+_NAMES, _BLOCKED = list(DESIGNS), "RPW after a block of 6"
 _EXACT = [name for name, design in DESIGNS.items() if not design.has_hidden_state]
 _FINE = [k / 100 for k in (2, *range(5, 100, 5), 98)]
 _TENTHS = [k / 10 for k in range(1, 10)]
-_DESIGN = Control("Design", _NAMES[0], _EXACT, _NAMES[:6])
+_DESIGN = Control("Design", _NAMES[0], _EXACT, _FEATURED)
 _N = Control("n", 25, range(5, 101, 5), (10, 25, 50))
 
 EXPLORERS = {
@@ -94,7 +82,7 @@ EXPLORERS = {
         "What does conditioning do to one trial?",
         charts.trial_view,
         {
-            "design": Control("Design", _NAMES[6], _EXACT, [_NAMES[6], _NAMES[1], _NAMES[5]]),
+            "design": Control("Design", _BLOCKED, _EXACT, [_BLOCKED, _NAMES[1], _NAMES[5]]),
             "n1": Control("Arm 1 subjects", 17, range(1, 61), [17]),
             "s1": Control("Arm 1 successes", 3, range(61), [0, 1, 3, 5, 7, 9, 11, 13, 15, 17]),
             "n2": Control("Arm 2 subjects", 12, range(1, 61), [12]),
@@ -115,7 +103,7 @@ EXPLORERS = {
         "How does one trial unfold?",
         charts.unfolding_view,
         {
-            "design": Control("Design", _NAMES[0], _NAMES, _NAMES[:6]),
+            "design": Control("Design", _NAMES[0], _NAMES, _FEATURED),
             "n": Control("n", 30, _N.live, [30]),
             "p1": Control("p₁", 0.7, _FINE, [0.7]),
             "p2": Control("p₂", 0.4, _FINE, [0.4]),
