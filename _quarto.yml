@@ -101,27 +101,39 @@ website:
               - nbs/source/inference/profile_likelihood.ipynb
               - nbs/source/inference/z_tests.ipynb
               - nbs/source/inference/randomization.ipynb
+          - section: Methods
+            href: nbs/source/methods/index.ipynb
+            contents:
+              - nbs/source/methods/table.ipynb
+              - nbs/source/methods/results.ipynb
+              - nbs/source/methods/outcomes.ipynb
+              - nbs/source/methods/sampled_outcomes.ipynb
+              - nbs/source/methods/conditional.ipynb
+              - nbs/source/methods/bootstraps.ipynb
+              - nbs/source/methods/answers.ipynb
+              - nbs/source/methods/rerandomizing.ipynb
+              - nbs/source/methods/z_statistic.ipynb
           - section: Analysis
             href: nbs/source/analysis/index.ipynb
             contents:
               - nbs/source/analysis/one_trial.ipynb
+              - nbs/source/analysis/fitting.ipynb
+              - nbs/source/analysis/notes.ipynb
               - nbs/source/analysis/sizes_check.ipynb
+              - nbs/source/analysis/summaries.ipynb
               - nbs/source/analysis/strata.ipynb
-              - nbs/source/analysis/confidence.ipynb
-              - nbs/source/analysis/effects.ipynb
-              - nbs/source/analysis/results.ipynb
           - section: Planning
             href: nbs/source/planning/index.ipynb
             contents:
               - nbs/source/planning/characteristics.ipynb
               - nbs/source/planning/settings.ipynb
+              - nbs/source/planning/averages.ipynb
               - nbs/source/planning/studies.ipynb
               - nbs/source/planning/sample_sizes.ipynb
               - nbs/source/planning/sweeps.ipynb
               - nbs/source/planning/paper_tables.ipynb
               - nbs/source/planning/printed_tables.ipynb
-              - nbs/source/planning/outcomes.ipynb
-              - nbs/source/planning/sampled_outcomes.ipynb
+              - nbs/source/planning/tables.ipynb
           - section: Plots
             href: nbs/source/plots/index.ipynb
             contents:

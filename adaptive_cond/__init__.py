@@ -14,13 +14,8 @@ from . import datasets
 from ._aliases import MOVED, OldPaths
 from ._support.budget import TooLargeError, set_limits
 from ._support.checks import InferenceWarning
-from .analysis.one_trial import Analysis, analyze
-from adaptive_cond.analysis.results import (
-    Comparison,
-    ConfidenceIntervals,
-    HypothesisTest,
-    MultipleTests,
-)
+from .analysis.fitting import analyze
+from .analysis.one_trial import Analysis
 from .analysis.sizes_check import SizesCheck
 from .analysis.strata import StratifiedAnalysis, analyze_strata
 from .designs.base import Design
@@ -35,6 +30,12 @@ from .designs.targets import TargetAllocation
 from .designs.thompson import ThompsonSampling
 from .designs.urns import DropTheLoser, RandomizedPlayTheWinner, SuccessDriven
 from .inference.laws import ConditionalLaw, ExactLaw, conditional_law, exact_law
+from adaptive_cond.methods.results import (
+    Comparison,
+    ConfidenceIntervals,
+    HypothesisTest,
+    MultipleTests,
+)
 from adaptive_cond.planning.characteristics import (
     OperatingCharacteristics,
     operating_characteristics,

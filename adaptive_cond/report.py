@@ -21,10 +21,10 @@ from ._support import checks
 from ._support.budget import TooLargeError, current_limits, set_limits
 from ._support.display import Summary, chance, escape, interval, number, percent
 from ._support.saving import save_text
-from .analysis import effects
-from .analysis.confidence import METHODS
 from .analysis.one_trial import Analysis
 from .analysis.strata import StratifiedAnalysis
+from .analysis.summaries import analysis_summary, strata_summary
+from .methods.table import INTERVALS, MEASURES, TESTS, Evidence, Method
 from .plots.estimates import forest
 
 _Row = tuple[list[str], tuple[str, ...]]  # a table's cells, and the notes that go with them
@@ -54,14 +54,28 @@ def _table(title: str, header: list[str], jobs: Mapping[str, Callable[[], _Row]]
     return Summary(title, (), header, rows, list(dict.fromkeys(notes))).html()
 
 
+def _suited(methods: Mapping[str, Method], fit: Analysis) -> list[str]:
+    return [name for name, each in methods.items() if each.suits(Evidence(fit.trial, fit.law))]
+
+
+def _promise(method: Method, simulated: bool) -> str:
+    caveat = simulated and not method.guarantee.startswith("none")
+    return method.guarantee + ", but for the error of simulation" * caveat
+
+
 def _intervals(fit: Analysis, level: float) -> str:
     def row(method: str) -> _Row:
         found = fit.confidence_interval(level, method=method)
-        return [found.label, *map(interval, *found)], found.notes
+        return [
+            found.label,
+            *map(interval, *found),
+            _promise(INTERVALS[method], found.simulated),
+        ], found.notes
 
-    methods = [m for m in METHODS if fit.engine == "exact" or not m.endswith("bootstrap")]
-    jobs = {f"the {method} interval": partial(row, method) for method in methods}
-    return _table(f"{percent(level)} intervals for each arm", ["Method", *fit.trial.arms], jobs)
+    jobs = {f"the {method} interval": partial(row, method) for method in _suited(INTERVALS, fit)}
+    return _table(
+        f"{percent(level)} intervals for each arm", ["Method", *fit.trial.arms, "Guarantee"], jobs
+    )
 
 
 def _comparisons(fit: Analysis, arm: int, level: float) -> str:
@@ -73,18 +87,18 @@ def _comparisons(fit: Analysis, arm: int, level: float) -> str:
     def test(method: str) -> _Row:
         found = fit.test(method, arm=arm)
         error = f" ± {number(found.monte_carlo_error, 4)}" * found.simulated
-        return [found.label, chance(found.pvalue) + error], found.notes
+        return [
+            found.label,
+            chance(found.pvalue) + error,
+            _promise(TESTS[method], found.simulated),
+        ], found.notes
 
-    skipped = {
-        "unconditional": fit.trial.n_arms > 2 or fit.engine != "exact",
-        "randomization": fit.trial.assignments is None,
-    }
     pair = f"{fit.trial.arms[arm]} against {fit.trial.arms[0]}"
     header = ["Measure", "Estimate", f"{percent(level)} interval", "Method"]
-    tests = {f"the {m} test": partial(test, m) for m in effects.TESTS if not skipped.get(m)}
-    measures = {f"the {m}": partial(effect, m) for m in effects.MEASURES}
+    tests = {f"the {m} test": partial(test, m) for m in _suited(TESTS, fit)}
+    measures = {f"the {m}": partial(effect, m) for m in MEASURES}
     return _table(f"Effect of {pair}", header, measures) + _table(
-        f"Two-sided tests of {pair}", ["Test", "p-value"], tests
+        f"Two-sided tests of {pair}", ["Test", "p-value", "Guarantee"], tests
     )
 
 
@@ -124,7 +138,7 @@ def methods_paragraph(fits: list[Analysis], level: float) -> str:
 
 def _section(fit: Analysis, level: float) -> str:
     parts = [
-        fit._summary(fit.confidence_interval(level)).html(),
+        analysis_summary(fit, fit.confidence_interval(level)).html(),
         _picture(fit, level),
         _intervals(fit, level),
     ]
@@ -147,7 +161,7 @@ def write_report(
         warnings.simplefilter("ignore", checks.InferenceWarning)
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         if isinstance(result, StratifiedAnalysis):
-            body += ["<h2>All strata</h2>", result._summary(level).html()]
+            body += ["<h2>All strata</h2>", strata_summary(result, level).html()]
         for name, fit in fits.items():
             body += [
                 f"<h2>{escape(f'Stratum {name}' if name else 'Results')}</h2>",

@@ -17,7 +17,7 @@ import adaptive_cond as ac
 from adaptive_cond.designs.posterior import POSTERIOR_TABLES
 from adaptive_cond.engines import kernel
 from adaptive_cond.inference.laws import LAWS
-from adaptive_cond.planning.outcomes import TABLES
+from adaptive_cond.methods.outcomes import TABLES
 from adaptive_cond.planning.paper_tables import TABLE_DESIGNS
 
 RPW, P = ac.RandomizedPlayTheWinner(), (0.7, 0.5)

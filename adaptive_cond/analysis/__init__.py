@@ -6,7 +6,8 @@
 __all__ = ['Analysis', 'SizesCheck', 'StratifiedAnalysis', 'analyze', 'analyze_strata']
 
 # %% ../../nbs/source/analysis/index.ipynb #6ea6ce31
-from .one_trial import Analysis, analyze
+from .fitting import analyze
+from .one_trial import Analysis
 from .sizes_check import SizesCheck
 from .strata import StratifiedAnalysis, analyze_strata
 

@@ -14,13 +14,15 @@ from typing import TYPE_CHECKING
 
 from .._support import checks
 from .._support.checks import Seed
-from .._support.display import Printable, Summary, chance, interval, number, percent
-from . import effects
-from .one_trial import Analysis, analyze
-from .results import ALTERNATIVES, Comparison, HypothesisTest
+from .._support.display import Printable, Summary
+from .fitting import analyze
+from .notes import is_forced, with_caveat
+from .one_trial import Analysis
+from .summaries import strata_summary
 from ..designs.base import Design
 from ..engines.monte_carlo import PARTICLES
-from ..inference.odds_ratio import Line, combine_strata
+from ..methods.results import Comparison, HypothesisTest
+from ..methods.table import EFFECTS, TESTS, Evidence, Question
 from ..trial import Trial, arm_pair
 
 if TYPE_CHECKING:
@@ -38,14 +40,11 @@ class StratifiedAnalysis(Printable):
         """Each stratum's own analysis."""
         return MappingProxyType(self._strata)
 
-    @property
-    def _trial(self) -> Trial:
-        return next(iter(self._strata.values())).trial
+    def _pair(self, arm: int | str, reference: int | str) -> tuple[int, int]:
+        return arm_pair(next(iter(self._strata.values())).trial.arms, arm, reference)
 
-    def _line(self, arm: int | str, reference: int | str) -> tuple[Line, tuple[str, str]]:
-        pair = arm_pair(self._trial.arms, arm, reference)
-        lines = [effects.line_of(fit.trial, fit.law, pair) for fit in self._strata.values()]
-        return combine_strata(lines), self._trial.names_of(pair)
+    def _evidence(self) -> list[Evidence]:
+        return [Evidence(fit.trial, fit.law, fit.seed) for fit in self._strata.values()]
 
     def compare(
         self,
@@ -57,11 +56,18 @@ class StratifiedAnalysis(Printable):
         mid_p: bool = False,
     ) -> Comparison:
         """The common odds ratio of `arm` against `reference`, with its interval."""
-        checks.one_of("measure, across strata,", measure, ["odds-ratio"])
-        found = effects.compare_on_line(*self._line(arm, reference), confidence_level, mid_p)
-        pair = arm_pair(self._trial.arms, arm, reference)
-        forced = any(fit._is_forced(pair) for fit in self._strata.values())
-        return effects.with_caveat(found, forced and found.estimate in (0, float("inf")))
+        pooled = {
+            each: method for method in EFFECTS.values() if method.strata for each in method.measures
+        }
+        combine = pooled[checks.one_of("measure, across strata,", measure, pooled)].strata
+        assert combine is not None
+        pair = self._pair(arm, reference)
+        question = Question(
+            pair=pair, measure=measure, confidence_level=confidence_level, mid_p=mid_p
+        )
+        found = combine(self._evidence(), question)
+        forced = any(is_forced(fit.trial, fit.log_odds, pair) for fit in self._strata.values())
+        return with_caveat(found, forced and found.estimate in (0, float("inf")))
 
     def test(
         self,
@@ -73,9 +79,13 @@ class StratifiedAnalysis(Printable):
         mid_p: bool = False,
     ) -> HypothesisTest:
         """The conditional test that `arm` and `reference` are alike in every stratum."""
-        checks.one_of("method, across strata,", method, ["conditional"])
-        checks.one_of("alternative", alternative, ALTERNATIVES)
-        return effects.conditional_test(*self._line(arm, reference), alternative, mid_p)
+        checks.one_of(
+            "method, across strata,", method, [m.name for m in TESTS.values() if m.strata]
+        )
+        question = Question(pair=self._pair(arm, reference), alternative=alternative, mid_p=mid_p)
+        combine = TESTS.choose(method, question).strata
+        assert combine is not None
+        return combine(self._evidence(), question)
 
     def to_frame(self) -> "DataFrame":
         """A row per stratum and arm."""
@@ -92,40 +102,10 @@ class StratifiedAnalysis(Printable):
 
         return write_report(self, path, confidence_level)
 
-    def _summary(self, level: float = 0.95) -> Summary:
-        parts = {
-            name: fit._summary(fit.confidence_interval(level)) for name, fit in self._strata.items()
-        }
-        facts = []
-        for key in "Design", "Engine", "Intervals":
-            values = dict.fromkeys(dict(part.facts)[key] for part in parts.values())
-            facts.append((key, "; ".join(values)))
-        facts += [(f"Sizes in {name}", dict(part.facts)["Sizes"]) for name, part in parts.items()]
-        for k in range(1, self._trial.n_arms):
-            effect, test = self.compare(arm=k, confidence_level=level), self.test(arm=k)
-            facts.append(
-                (
-                    f"Common odds ratio, {effect.arm} against {effect.reference}",
-                    f"{number(effect.estimate)}, {percent(level)} interval "
-                    f"{interval(effect.low, effect.high)}, "
-                    f"two-sided p = {chance(test.pvalue)} ({effect.label})",
-                )
-            )
-        header = max((part.header for part in parts.values()), key=len)
-        rows = [
-            [name, *row, *["0"] * (len(header) - len(row))]
-            for name, part in parts.items()
-            for row in part.rows
-        ]
-        notes = dict.fromkeys(
-            note if all(note in each.notes for each in parts.values()) else f"In {name}: {note}"
-            for name, part in parts.items()
-            for note in part.notes
-        )
-        title = f"Conditional analysis of {len(parts)} strata"
-        return Summary(title, facts, ["Stratum", *header], rows, list(notes))
+    def _summary(self) -> Summary:
+        return strata_summary(self, 0.95)
 
-
+# %% ../../nbs/source/analysis/strata.ipynb #6aec5205
 def analyze_strata(
     trials: Mapping[str, Trial],
     design: Design | Mapping[str, Design],

@@ -12,13 +12,12 @@ from collections import defaultdict
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..analysis.confidence import METHODS
-from ..analysis.effects import MEASURES, TESTS
-from ..analysis.results import ALTERNATIVES
 from ..designs.base import Design
 from ..designs.catalogue import CATALOGUE
 from ..engines.choice import ENGINES
 from ..engines.monte_carlo import PARTICLES
+from ..methods.results import ALTERNATIVES
+from ..methods.table import INTERVALS, MEASURES, TESTS
 from ..planning.paper_tables import TABLE_DESIGNS
 from ..reading.responses import MISSING
 from ..reading.row_order import DATE_ORDERS
@@ -40,7 +39,7 @@ def _rule_options() -> dict[str, dict[str, Any]]:
             helps = [f"{', '.join(commands)}: {text}" for text, commands in users[name].items()]
             options[name] = {
                 "type": setting.parse,
-                "nargs": setting.count,
+                "nargs": setting.nargs,
                 "help": "; ".join(helps),
             }
     return options
@@ -112,7 +111,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     analyze.add_argument("file", help="a row per subject, or a row of counts per arm")
     analyze.add_argument(
-        "--method", choices=METHODS, default="exact", help="of the arms' intervals"
+        "--method", choices=INTERVALS, default="exact", help="of the arms' intervals"
     )
     analyze.add_argument(
         "--simultaneous", action="store_true", help="correct those intervals over the arms"
@@ -126,7 +125,7 @@ def make_parser() -> argparse.ArgumentParser:
     plan.add_argument(
         "--p", type=float, nargs="+", required=True, help="each arm's success probability"
     )
-    plan.add_argument("--methods", choices=METHODS, nargs="*", help="the intervals to study")
+    plan.add_argument("--methods", choices=INTERVALS, nargs="*", help="the intervals to study")
     plan.add_argument("--target-power", type=float, help="find the smallest n with this power")
     plan.add_argument(
         "--significance", type=float, default=0.05, help="the test's level (default: 0.05)"

@@ -17,12 +17,14 @@ import numpy as np
 from .. import datasets
 from .._support import checks
 from .._support.display import Summary, number
-from ..analysis.one_trial import Analysis, analyze
-from ..analysis.results import MultipleTests
+from ..analysis.fitting import analyze
+from ..analysis.one_trial import Analysis
 from ..analysis.strata import StratifiedAnalysis, analyze_strata
+from ..analysis.summaries import analysis_summary, arm_columns
 from .arguments import FILE_OPTIONS, design_from, make_parser
 from ..designs.urns import RandomizedPlayTheWinner
 from ..inference.pvalues import holm
+from ..methods.results import MultipleTests
 from ..planning.paper_tables import TABLE_DESIGNS, reproduce_table
 from ..planning.sample_sizes import sample_size
 from ..planning.studies import study
@@ -51,13 +53,13 @@ def _results(result: Analysis | StratifiedAnalysis, options: Namespace) -> Outpu
         intervals = fit.confidence_interval(
             level, method=options.method, simultaneous=options.simultaneous
         )
-        summary, stratum = fit._summary(intervals), {"stratum": name} if name else {}
+        summary, stratum = analysis_summary(fit, intervals), {"stratum": name} if name else {}
         texts.append(
             dataclasses.replace(
                 summary, title=summary.title + f" in stratum {name}" * bool(name)
             ).text()
         )
-        columns = fit._columns(intervals)
+        columns = arm_columns(fit, intervals)
         rows += [stratum | dict(zip(columns, row)) for row in zip(*columns.values())]
         about = {
             "design": str(fit.design),

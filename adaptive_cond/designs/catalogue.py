@@ -8,7 +8,7 @@ __all__ = ['CATALOGUE', 'Setting', 'Entry', 'add_design', 'number_or_word']
 # %% ../../nbs/source/designs/catalogue.ipynb #afb96b74
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .base import Design
 
@@ -18,14 +18,14 @@ class Setting(NamedTuple):
 
     help: str
     parse: Callable[[str], object] = float
-    count: int | None = None  # how many values, if it takes several
+    nargs: int | None = None  # how many values, if it takes several
 
 
 class Entry(NamedTuple):
     """What the rest of the package needs to know about a design."""
 
     kind: type[Design]
-    commands: Mapping[str, Mapping[str, object]]  # each name for --design, with what it fixes
+    commands: Mapping[str, Mapping[str, Any]]  # each name for --design, with what it fixes
     settings: Mapping[str, Setting]
     examples: Mapping[str, Design]  # two-arm designs for the explorers, by their labels
 
@@ -35,7 +35,7 @@ CATALOGUE: dict[str, Entry] = {}
 
 def add_design(
     kind: type[Design],
-    commands: str | Mapping[str, Mapping[str, object]] = MappingProxyType({}),
+    commands: str | Mapping[str, Mapping[str, Any]] = MappingProxyType({}),
     examples: Mapping[str, Design] = MappingProxyType({}),
     **settings: Setting,
 ) -> None:

@@ -82,7 +82,7 @@ add_design(
     ThompsonSampling,
     "thompson",
     {"Thompson sampling": ThompsonSampling()},
-    prior=Setting("the Beta prior's parameters", count=2),
+    prior=Setting("the Beta prior's parameters", nargs=2),
     power=Setting("a number, or thall-wathen", number_or_word),
     floor=Setting("the lowest probability of any arm"),
 )

@@ -7,8 +7,8 @@ __all__ = ['ESTIMATORS', 'OperatingCharacteristics', 'SampleSize', 'operating_ch
            'reproduce_table', 'sample_size', 'study']
 
 # %% ../../nbs/source/planning/index.ipynb #2eb215d0
+from .averages import ESTIMATORS
 from adaptive_cond.planning.characteristics import (
-    ESTIMATORS,
     OperatingCharacteristics,
     operating_characteristics,
 )

@@ -19,13 +19,15 @@ from .._support.budget import Cost, require
 from .._support.checks import Seed
 from .._support.display import Printable, Summary, number
 from .._support.progress import progress
-from ..analysis.results import ALTERNATIVES
 from ..designs.base import Design, checked_design
 from ..designs.simulation import simulation_cost
+from ..methods.results import ALTERNATIVES
+from ..methods.sampled_outcomes import analysis_seconds
+from ..methods.table import TESTS
 from .characteristics import operating_characteristics
-from .sampled_outcomes import analysis_seconds
 from .settings import listing_cost, plan_settings
 from .studies import grid_axis
+from .tables import is_sampled
 from ..trial import arm_pair
 
 # %% ../../nbs/source/planning/sample_sizes.ipynb #47c2462a
@@ -73,6 +75,7 @@ def sample_size(
     is simulated. The other options are those of `OperatingCharacteristics.power`.
     """
     chances = checks.probabilities(p, checked_design(design).n_arms)
+    checks.one_of("method", method, TESTS)
     goal, alpha = checks.level("power", power), checks.level("alpha", alpha)
     arm, reference = arm_pair(tuple(map(str, range(len(chances)))), arm, reference)
     gap = np.arcsin(np.sqrt(chances[arm])) - np.arcsin(np.sqrt(chances[reference]))
@@ -98,7 +101,7 @@ def sample_size(
         plan = operating_characteristics(design, n, chances, rng=seed)
         if (reached := plan.power(method, **options)) >= goal:
             error = float(plan.standard_error("power", method, **options))
-            simulated = plan.engine != "exact" or method == "randomization"
+            simulated = plan.engine != "exact" or is_sampled(method)
             return SampleSize(n, reached, error, simulated, method, alpha, side, design)
     raise ValueError(
         f"No candidate reaches power {goal:g}. At n = {n} it is {reached:.3f}, where equal arms would "
@@ -107,8 +110,8 @@ def sample_size(
 
 
 def _power_seconds(design: Design, n: int, method: str, alpha: float) -> float:
-    if method == "randomization":
+    if is_sampled(method):
         return simulation_cost(design, n, 2000 * 20 / alpha).seconds
     if plan_settings(design, n).engine == "exact":
         return listing_cost(design, n).seconds
-    return analysis_seconds(design, n, 200) if method == "conditional" else 0.1
+    return analysis_seconds(design, n, 200) if TESTS[method].planned_on == "analysed" else 0.1

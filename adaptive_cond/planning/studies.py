@@ -16,12 +16,13 @@ from .._support import checks
 from .._support.budget import Cost, current_limits, require, set_limits
 from .._support.checks import Floats, Seed
 from .._support.progress import progress
-from ..analysis import effects
 from ..designs.base import Design, checked_design
+from ..methods.outcomes import solving_cost
+from ..methods.sampled_outcomes import analysis_seconds
+from ..methods.table import INTERVALS, TESTS
 from .characteristics import OperatingCharacteristics
-from .outcomes import solving_cost
-from .sampled_outcomes import analysis_seconds
-from .settings import Columns, Settings, checked_columns, plan_settings
+from .settings import METHODS, Settings, plan_settings
+from .tables import Columns, checked_columns, table_row
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,7 +34,7 @@ def _rows(
     if current_limits() != limits:  # a worker process starts with the defaults
         set_limits(seconds=limits.seconds, gibibytes=limits.gibibytes)
     settings = replace(settings)  # a copy, so that its law is released when the unit ends
-    return [OperatingCharacteristics(p, settings, {})._row(columns) for p in ps]
+    return [table_row(OperatingCharacteristics(p, settings, {}), columns) for p in ps]
 
 
 def grid_axis(name: str, values: Any) -> list[Any]:
@@ -82,14 +83,17 @@ def study(
         if isinstance(executor, ProcessPoolExecutor):
             _require_picklable(design)
         for n in sizes:
-            tables = 1 + (5 if columns.methods is None else len(columns.methods))
+            tables = 1 + len(METHODS if columns.methods is None else columns.methods)
             settings = plan_settings(design, n, *options, tables=tables)
             work = Cost(solving_cost(n, design.n_arms).seconds * tables)
             if settings.engine != "exact":
                 work = Cost(analysis_seconds(design, n, settings.n_analyses) * len(grid))
                 require(work, f"Analysing simulated trials of {n:,}", "Lower n_analyses.")
-            if "unconditional" in columns.tests:
-                effects.require_two_arm_law(design, n)
+            for method in [
+                *map(TESTS.__getitem__, columns.tests),
+                *map(INTERVALS.__getitem__, columns.methods or ()),
+            ]:
+                method.require(design, n)
             units.append((settings, chances, columns, current_limits()))
             labels += [name] * len(grid)
             seconds += work.seconds

@@ -14,9 +14,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, TwoSlopeNorm
 
 from .._support import checks
-from ..analysis.confidence import METHODS
 from ..designs.base import Design, checked_design
+from ..methods.table import INTERVALS
 from ..planning.characteristics import operating_characteristics
+from ..planning.settings import METHODS
 from ..planning.sweeps import COVERAGE_GRID, coverage_by_p1
 from .style import COLOURS, DASHES, axes_or_new, plain_legend
 
@@ -105,8 +106,8 @@ def coverage_curves(
     names = checks.listed("methods", methods, "names")
     curves, ax = coverage_by_p1(plan, names, confidence_level), axes_or_new(ax)
     for method, curve in zip(names, curves):
-        dashes = DASHES[method] or (1, 0)
-        ax.plot(COVERAGE_GRID, curve, color=COLOURS[method], dashes=dashes, label=METHODS[method])
+        colour, dashes = COLOURS.get(method, COLOURS["neutral"]), DASHES.get(method) or (1, 0)
+        ax.plot(COVERAGE_GRID, curve, color=colour, dashes=dashes, label=INTERVALS[method].label)
     ax.axhline(confidence_level, color="black", linewidth=0.8)
     ax.set(xlabel=f"p₁, when p₂ = {p2:g} and n = {n}", ylabel="Simultaneous coverage")
     ax.legend(loc="lower center")

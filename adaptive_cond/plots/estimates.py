@@ -24,7 +24,7 @@ def forest(
     """Each arm's CMLE and interval, with the UMLE beside it."""
     trial, intervals = analysis.trial, analysis.confidence_interval(confidence_level, method=method)
     ax, rows = axes_or_new(ax, 1.5 + 0.5 * trial.n_arms), np.arange(trial.n_arms)
-    ax.hlines(rows, *intervals, color=COLOURS[method], linewidth=2.5)
+    ax.hlines(rows, *intervals, color=COLOURS.get(method, COLOURS["neutral"]), linewidth=2.5)
     ax.plot(analysis.cmle, rows, "o", color=COLOURS["cmle"], markersize=9, label="CMLE")
     ax.plot(analysis.umle, rows + 0.22, "^", color=COLOURS["umle"], markersize=8, label="UMLE")
     counts = zip(trial.arms, trial.successes, trial.sizes)

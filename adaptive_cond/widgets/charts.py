@@ -14,8 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._support.checks import Bools, Floats, InferenceWarning, Ints
-from ..analysis.confidence import METHODS
-from ..analysis.one_trial import analyze
+from ..analysis.fitting import analyze
 from ..designs.base import Design
 from ..designs.contract import History
 from ..designs.simulation import Walk
@@ -24,7 +23,9 @@ from ..engines.measure import log_odds
 from ..engines.recursion import log_powers
 from ..inference.bootstrap import observed_rates
 from ..inference.laws import conditional_law, exact_law
+from ..planning.averages import Scenario, estimation_errors
 from ..planning.characteristics import operating_characteristics
+from ..planning.settings import METHODS, plan_settings
 from ..planning.sweeps import COVERAGE_GRID, coverage_by_p1, information_by_size
 from ..plots.style import COLOURS, DASHES
 from ..trial import Trial
@@ -110,9 +111,10 @@ def information_view(design: Design, n: int, p1: float, p2: float) -> View:
 def cmle_view(design: Design, n: int, p1: float, p2: float) -> View:
     """The exact sampling distributions of the UMLE and the CMLE."""
     plan, centres = operating_characteristics(design, n, (p1, p2)), np.arange(21) / 20
+    scenario = Scenario(plan_settings(design, n), plan.p, {})
     series: list[list[Series]] = [[], []]
     for name, colour, dashes in ("umle", _UMLE, (4, 2)), ("cmle", _CMLE, ()):
-        _, weights, errors = plan._errors(name)
+        _, weights, errors = estimation_errors(scenario, name)
         for arm, p in enumerate(plan.p):
             bins = np.floor(20 * (errors[:, arm] + p) + 0.5 + 1e-7).astype(int)
             masses = np.bincount(bins, weights, 21)

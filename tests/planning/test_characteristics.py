@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import adaptive_cond as ac
-from adaptive_cond.confidence import METHODS
+from adaptive_cond.planning.settings import METHODS
 
 RPW = ac.RandomizedPlayTheWinner()
 LOPSIDED = ac.CustomDesign(lambda s, n: (1 + s[0], 3 + 2 * s[1]))

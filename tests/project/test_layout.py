@@ -2,25 +2,12 @@
 
 import ast
 import importlib.util
+import json
+import re
 
 # Each part may import only from those before it.
-PARTS = [
-    "_support",
-    "_aliases",
-    "trial",
-    "datasets",
-    "reading",
-    "designs",
-    "engines",
-    "inference",
-    "analysis",
-    "planning",
-    "__init__",
-    "plots",
-    "widgets",
-    "report",
-    "cli",
-]
+PARTS = ["_support", "_aliases", "trial", "datasets", "reading", "designs", "engines", "inference"]
+PARTS += ["methods", "analysis", "planning", "__init__", "plots", "widgets", "report", "cli"]
 ON_USE = ("plots", "report")  # `fit.plot()` and `fit.report()` import these when they are called
 
 
@@ -51,3 +38,25 @@ def test_every_part_says_its_job_and_offers_names(root):
     for folder in root.glob("adaptive_cond/*/__init__.py"):
         part = importlib.import_module(f"adaptive_cond.{folder.parent.name}")
         assert part.__doc__ and part.__all__
+
+
+def private_uses(tree):
+    """Private attributes that the code takes from anything but `self`."""
+    own = {"_replace", "_asdict", "_getframe"}  # of the standard library
+    for node in ast.walk(tree):
+        private = isinstance(node, ast.Attribute) and re.fullmatch("_[a-z_]*[a-z]", node.attr)
+        if private and node.attr not in own and ast.unparse(node.value) not in ("self", "super()"):
+            yield node.attr
+
+
+def test_private_attributes_stay_in_their_module(root):
+    for place, tree in modules(root):
+        defined = {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
+        assert set(private_uses(tree)) <= defined, place
+
+
+def test_chapters_and_guides_use_no_private_attribute(root):
+    for path in [*root.glob("nbs/tutorial/*.ipynb"), *root.glob("nbs/guides/*.ipynb")]:
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+        assert not list(private_uses(ast.parse("\n".join(code)))), path.name

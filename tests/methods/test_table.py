@@ -1,0 +1,47 @@
+"""One row in a table is all that a method or a design needs."""
+
+import numpy as np
+import pytest
+from examples import RPW
+
+import adaptive_cond as ac
+from adaptive_cond.cli import main
+from adaptive_cond.methods import INTERVALS, TESTS, table
+from adaptive_cond.methods.answers import hypothesis_test_from
+
+
+@pytest.fixture
+def toys(monkeypatch):
+    def lower_half(evidence, question):
+        return table.Limits(np.array([[0.0, 0.0], [0.5, 0.5]]))
+
+    def first_is_empty(evidence, question):
+        pvalue = np.array([1.0 if evidence.trial.sizes[0] else 0.01])
+        return hypothesis_test_from(pvalue, 0.0, "toy", evidence.trial, question, "toy test")
+
+    about = {"name": "toy", "label": "toy label", "guarantee": "none at all"}
+    monkeypatch.setitem(INTERVALS, "toy", table.IntervalMethod(**about, one=lower_half))
+    monkeypatch.setitem(TESTS, "toy", table.TestMethod(**about, one=first_is_empty))
+
+
+def test_a_new_row_reaches_the_analysis_planner_command_and_report(toys, capsys):
+    fit = ac.analyze(ac.datasets.ecmo(), RPW)
+    assert fit.confidence_interval(method="toy").high.tolist() == [0.5, 0.5]
+    assert fit.test("toy").pvalue == 1
+    assert fit.report().count("none at all") == 2
+    plan = ac.operating_characteristics(ac.CompleteRandomization(), 4, (0.4, 0.6))
+    assert plan.power("toy") == pytest.approx(1 / 16)
+    assert plan.coverage("toy", simultaneous=False) == pytest.approx([1, 1 / 16])
+    command = "plan --design complete --p 0.4 0.6 --n 4 --test toy --methods toy --csv"
+    assert main(command.split()) == 0 and "power_toy" in capsys.readouterr().out
+
+
+def test_every_catalogued_design_is_public_and_can_be_run_from_the_command(capsys):
+    for name, entry in ac.designs.CATALOGUE.items():
+        assert name in ac.__all__ and getattr(ac, name) is entry.kind
+        for command in entry.commands:
+            example = next(iter(entry.examples.values()))
+            target = ["--target", str(example.target)] if "target" in entry.settings else []
+            plan = f"plan --design {command} --p 0.2 0.9 --n 2 --target-power 0.01 --test wald"
+            assert main([*plan.split(), *target]) == 0
+            assert example.rule_name().split()[0] in capsys.readouterr().out
