@@ -3,12 +3,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEV := .venv/installed
 DEMO := .venv-demo/installed
+NEW_ENOUGH := import sys; assert sys.version_info >= (3, 11)
+install = echo "Installing into $(1)" && $(1)/bin/python -m pip install -q --disable-pip-version-check $(2)
+# The tools start each other by name. A broken environment must not be the one that repairs itself.
+override PYTHON := $(or $(shell command -v $(PYTHON)),$(PYTHON))
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint export check-export site lab explore benchmarks
+.PHONY: demo check test lint export check-export site lab explore benchmarks demo-python dev-python
 
 demo: $(DEMO)
 	@.venv-demo/bin/adaptive-cond demo
+
+# For use between commits.
+check: export lint
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -q -m "not slow"
 
 # Building the site runs every notebook in a real kernel, and so runs their embedded tests.
 test: check-export lint site
@@ -39,12 +47,25 @@ explore: $(DEV)
 benchmarks: $(DEV)
 	$(BIN)/python benchmarks/run.py
 
-$(DEMO): pyproject.toml
-	$(PYTHON) -m venv .venv-demo
-	.venv-demo/bin/python -m pip install -q --disable-pip-version-check -e .
-	@touch $@
+# An environment is made afresh unless its own Python is new enough and has pip.
+define environment
+	@$(1)/bin/python -c '$(NEW_ENOUGH); import pip' 2>/dev/null || { \
+	  $(PYTHON) -c '$(NEW_ENOUGH)' 2>/dev/null || { \
+	    echo "Python 3.11 or later is needed, but '$(PYTHON) --version' says: $$($(PYTHON) --version 2>&1)"; \
+	    echo "Name another, as in: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; } >&2; \
+	  $(PYTHON) -m venv --clear $(1); }
+endef
 
-$(DEV): pyproject.toml requirements-dev.txt
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q --disable-pip-version-check -r requirements-dev.txt -e ".[all]"
-	@touch $@
+demo-python:
+	$(call environment,.venv-demo)
+
+dev-python:
+	$(call environment,.venv)
+
+# `--clear` removes the marker, so its age is tested after the check, and not by make.
+$(DEMO): demo-python
+	@test $@ -nt pyproject.toml || { $(call install,.venv-demo,-e .) && touch $@; }
+
+$(DEV): dev-python
+	@test $@ -nt pyproject.toml -a $@ -nt requirements-dev.txt || \
+	  { $(call install,.venv,-r requirements-dev.txt -e ".[all]") && touch $@; }

@@ -6,19 +6,26 @@
 __all__ = ['progress']
 
 # %% ../../nbs/source/support/progress.ipynb #bcada4fd
+import sys
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import TypeVar, cast
 
 # %% ../../nbs/source/support/progress.ipynb #bddacef6
 _T = TypeVar("_T")
 
 # %% ../../nbs/source/support/progress.ipynb #6b09ac21
+def _is_watched() -> bool:
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return in_notebook or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
+
+
 def progress(
     items: Iterable[_T], label: str, seconds: float, total: int | None = None
 ) -> Iterable[_T]:
     """Yield the items, with a progress bar if they are expected to take many `seconds`."""
-    if seconds < 2:
+    if seconds < 2 or not _is_watched():
         return items
     from tqdm import tqdm
 
-    return tqdm(items, desc=label, total=total, delay=2, leave=False)
+    bar = type("Bar", (tqdm,), {"monitor_interval": 0})  # the monitor would need a thread
+    return cast(Iterable[_T], bar(items, desc=label, total=total, delay=2, leave=False, miniters=1))

@@ -13,6 +13,7 @@ import os
 import re
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
 
@@ -57,14 +58,26 @@ def _say(kind: str, message: object) -> None:
     print(f"adaptive-cond: {kind}: {printable}", file=sys.stderr)
 
 
-def _run(arguments: Sequence[str] | None) -> str:
-    options = make_parser().parse_args(arguments)
+def _write(text: str, for_programs: bool) -> None:
+    """JSON and CSV are always UTF-8. Text for people is in the console's own encoding."""
+    if for_programs and hasattr(sys.stdout, "buffer"):
+        sys.stdout.flush()
+        sys.stdout.buffer.write(f"{text}\n".encode("utf-8", "backslashreplace"))
+        sys.stdout.buffer.flush()
+    else:
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def _run(options: Namespace) -> str:
     checks.whole("--seed", getattr(options, "seed", None) or 0)
     seconds, gibibytes = (getattr(options, name, None) for name in ("max_seconds", "max_gibibytes"))
     with set_limits(seconds=seconds, gibibytes=gibibytes):
         text, rows, details = COMMANDS[options.command](options)
     if options.json:
-        return json.dumps(_plain({"version": __version__, "rows": rows} | details), indent=2)
+        return json.dumps(
+            _plain({"version": __version__, "rows": rows} | details), indent=2, ensure_ascii=False
+        )
     if options.csv:
         import pandas as pd
 
@@ -77,11 +90,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", checks.InferenceWarning)
-            text = _run(arguments)
+            text = _run(options := make_parser().parse_args(arguments))
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             _say("warning", message)
-        encoding = sys.stdout.encoding or "utf-8"
-        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+        _write(text, for_programs=options.json or options.csv)
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:

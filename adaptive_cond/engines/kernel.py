@@ -6,10 +6,10 @@
 __all__ = ['applies', 'kernel_cost', 'count_strips']
 
 # %% ../../nbs/source/engines/kernel.ipynb #0983bfda
-import importlib.util
+import functools
+import importlib
 import os
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from queue import SimpleQueue
 
 import numpy as np
@@ -18,7 +18,7 @@ from .._support import checks
 from .._support.budget import Cost
 from .._support.checks import Array, Floats, Ints
 from .._support.progress import progress
-from .._support.threads import worker_count
+from .._support.threads import thread_map, worker_count
 from ..designs.contract import Rule
 from ..designs.timing import opening_weights
 from .recursion import MAX_SUBJECTS, Counts, Sizes, layer_sizes, log_powers
@@ -58,6 +58,15 @@ def _terms(rule: Rule, cap: int) -> tuple[Floats, Floats, bool] | None:
     return (own, other, empty_first) if fits else None
 
 
+@functools.cache
+def _can_compile() -> bool:
+    try:
+        importlib.import_module("adaptive_cond.engines.compiled_loop")
+        return not importlib.import_module("numba").config.DISABLE_JIT
+    except Exception:  # numba is absent, or broken in one of many ways, such as by a newer NumPy
+        return False
+
+
 def applies(rule: Rule, n: int, caps: Sizes) -> bool:
     """Whether the kernel can and should do this job."""
     setting = os.environ.get("ADAPTIVE_COND_KERNEL") or "auto"
@@ -67,8 +76,8 @@ def applies(rule: Rule, n: int, caps: Sizes) -> bool:
         and (rule.n_arms, rule.batch_size, rule.delay) == (2, 1, 0)
         and max(caps) <= min(n, 3000) <= n <= MAX_SUBJECTS
         and (setting == "always" or layer_sizes(n, caps).sum() >= 5e7)
-        and importlib.util.find_spec("numba") is not None
         and _terms(rule, max(caps)) is not None
+        and _can_compile()
     )
 
 
@@ -127,7 +136,7 @@ def count_strips(rule: Rule, n: int, caps: Sizes, p: Floats | None = None) -> Co
     strips = range(0, caps[0] + 1, _STRIP)
     passed, stop = [threading.Semaphore(0) for _ in strips], threading.Event()
     spare: SimpleQueue[tuple[Floats, Array]] = SimpleQueue()  # reused, as new pages are slow
-    for _ in range(worker_count()):
+    for _ in range(workers := worker_count()):
         spare.put(_zero_cells((_STRIP + 1) * plane + _STRIP * _STEP * (caps[1] + 3 * _LANES)))
 
     def run(number: int) -> Floats:
@@ -158,9 +167,9 @@ def count_strips(rule: Rule, n: int, caps: Sizes, p: Floats | None = None) -> Co
         spare.put(strip)
         return exits
 
-    with ThreadPoolExecutor(worker_count()) as pool:
+    with thread_map(workers) as each:
         try:
-            results = pool.map(run, range(len(strips)))
+            results = each(run, range(len(strips)))
             seconds = kernel_cost(n, caps).seconds
             exits = np.sum(list(progress(results, "Counting paths", seconds, len(strips))), axis=0)
         finally:

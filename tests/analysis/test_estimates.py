@@ -81,6 +81,7 @@ def test_mid_p_solves_its_equation():
     counts(3, 4),
     st.sampled_from(list(permutations(range(3)))),
 )
+@pytest.mark.slow
 def test_relabelling_permutes_the_results(name, data, order):
     design, order = RULES[name][0](3), list(order)
     one, other = (ac.analyze(ac.Trial(*d), design) for d in (data, np.array(data)[:, order]))

@@ -9,6 +9,7 @@ import adaptive_cond as ac
 
 
 @pytest.mark.parametrize("delay", [0, 1])
+@pytest.mark.slow
 def test_drop_the_loser_matches_its_urn(delay):
     expected = enumeration.drop_the_loser_counts(4, delay)
     design, count = ac.DropTheLoser().with_delay(delay), 200_000
@@ -45,6 +46,7 @@ def test_chance_of_being_best_matches_adaptive_quadrature(prior):
         (ac.ThompsonSampling(floor=0.2).in_batches(50), 0.8),
     ],
 )
+@pytest.mark.slow
 def test_limiting_allocation(design, limit):
     shares = design.simulate(2000, (0.6, 0.3), n_trials=100, rng=1).sizes[:, 0] / 2000
     assert abs(shares.mean() - limit) < 0.012

@@ -57,6 +57,7 @@ def high_precision_counts():
 
 
 @pytest.mark.parametrize("setting", ["always", "off"])
+@pytest.mark.slow
 def test_far_below_underflow(high_precision_counts, setting, monkeypatch):
     monkeypatch.setenv("ADAPTIVE_COND_KERNEL", setting)
     counts, successes = high_precision_counts, (6, 2)

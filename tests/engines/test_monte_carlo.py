@@ -16,6 +16,7 @@ CASES = [
 
 
 @pytest.mark.parametrize("design, successes, sizes", CASES, ids=str)
+@pytest.mark.slow
 def test_simulation_agrees_with_the_exact_engine(design, successes, sizes):
     trial = ac.Trial(successes, sizes)
     exact, simulated = (
@@ -36,6 +37,7 @@ def test_simulation_agrees_with_the_exact_engine(design, successes, sizes):
         assert abs(found.low - expected.low) <= 5 * found.monte_carlo_error[1]
 
 
+@pytest.mark.slow
 def test_reported_errors_match_the_scatter_over_seeds():
     design, trial = ac.RandomizedPlayTheWinner(n_arms=3), ac.Trial((3, 9, 5), (11, 13, 10))
     fits = [
@@ -55,6 +57,7 @@ def test_reported_errors_match_the_scatter_over_seeds():
         assert_allclose(np.sqrt(np.mean(np.square(errors), axis=0)), actual, rtol=0.35)
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_the_result_and_nothing_is_called_exact():
     design = ac.DropTheLoser()
     trial = design.simulate(20, (0.4, 0.7), rng=1).trial()
@@ -73,6 +76,7 @@ def test_a_seed_repeats_the_result_and_nothing_is_called_exact():
         ac.analyze(trial, design, engine="exact")
 
 
+@pytest.mark.slow
 def test_a_poor_simulation_warns():
     trial = ac.Trial((20, 25), (50, 30))
     with pytest.warns(ac.InferenceWarning, match="effective sample size"):
@@ -82,6 +86,7 @@ def test_a_poor_simulation_warns():
     assert fit.effective_sample_size < 100
 
 
+@pytest.mark.slow
 def test_a_strongly_adaptive_rule_is_guided():
     design, trial = (
         ac.ThompsonSampling().with_burn_in(10).in_batches(5),

@@ -50,6 +50,7 @@ def test_laws_sum_to_one(name, n, p):
 
 
 @pytest.mark.parametrize("name", RANDOMIZED)
+@pytest.mark.slow
 def test_the_solver_converges_on_every_outcome(name):
     assert (
         ac.operating_characteristics(TWO_ARMS[name], 40, (0.5, 0.5)).unidentified_probability == 0

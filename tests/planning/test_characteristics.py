@@ -15,6 +15,7 @@ LOPSIDED = ac.CustomDesign(lambda s, n: (1 + s[0], 3 + 2 * s[1]))
     [(RPW, 9), (LOPSIDED, 7), (ac.PlayTheWinner(), 8), (ac.SuccessDriven(n_arms=3), 4)],
     ids=str,
 )
+@pytest.mark.slow
 def test_characteristics_match_a_plain_sum_over_outcomes(design, n):
     p = np.array([0.3, 0.65, 0.5][: design.n_arms])
     law, plan = ac.exact_law(design, n), ac.operating_characteristics(design, n, p)

@@ -1,9 +1,11 @@
 import pandas as pd
+import pytest
 
 import adaptive_cond as ac
 from adaptive_cond.planning.paper_tables import TABLE_DESIGNS
 
 
+@pytest.mark.slow
 def test_all_180_rows_are_within_the_known_gaps():
     ours, printed = (
         pd.concat(map(f, TABLE_DESIGNS)) for f in (ac.reproduce_table, ac.printed_table)

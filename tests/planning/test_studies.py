@@ -11,6 +11,7 @@ RPW = ac.RandomizedPlayTheWinner()
 LOPSIDED = ac.CustomDesign(lambda s, n: (1 + s[0], 3 + 2 * s[1]))
 
 
+@pytest.mark.slow
 def test_executors_give_the_same_study():
     grid = [RPW, ac.SuccessDriven()], [8, 12], [(0.3, 0.6), (0.5, 0.5)]
     options = {"tests": ["conditional", "randomization"], "n_trials": 100, "rng": 1}

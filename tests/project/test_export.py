@@ -7,9 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 
+@pytest.mark.slow
 def test_the_package_is_what_the_notebooks_export(root, tmp_path):
     shutil.copytree(root / "nbs", tmp_path / "nbs")
     shutil.copy(root / "settings.ini", tmp_path)

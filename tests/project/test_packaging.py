@@ -1,11 +1,16 @@
+import contextlib
+import os
+import pty
 import shutil
 import signal
 import subprocess
 import sys
-import time
+import termios
 import venv
 
 import pytest
+
+pytestmark = pytest.mark.slow
 
 # Large enough for the kernel, so it takes one path with numba and the other without.
 LARGE = """
@@ -46,6 +51,11 @@ def test_a_wheel_and_a_git_url_both_run_the_demo(root, tmp_path):
     for requirement in wheel, f"git+{source.as_uri()}":
         run(tools / "pip", "install", "-q", "--no-compile", requirement)
         assert "0.771" in run(tools / "adaptive-cond", "demo", cwd=tmp_path)
+        parts = [
+            f"adaptive_cond.{path.parent.name}"
+            for path in source.glob("adaptive_cond/*/__init__.py")
+        ]
+        run(tools / "python", "-c", f"import {', '.join(parts)}", cwd=tmp_path)
         installed = run(tools / "pip", "freeze").lower()
         assert not any(name in installed for name in ("nbdev", "fastcore", "numba", "dask"))
         assert run(tools / "python", "-c", LARGE, cwd=tmp_path) == run(sys.executable, "-c", LARGE)
@@ -65,7 +75,7 @@ print([name for name in heavy if name in sys.modules])
 @pytest.mark.parametrize(
     "job", ["ac.conditional_law(design, (900, 600))", "plan.coverage('exact')"]
 )
-def test_long_work_shows_progress_and_stops_on_ctrl_c(job, tmp_path, monkeypatch):
+def test_long_work_shows_progress_and_stops_on_ctrl_c(job, monkeypatch):
     monkeypatch.delenv("TQDM_DISABLE")
     code = f"""
 import signal, adaptive_cond as ac
@@ -74,12 +84,16 @@ design = ac.RandomizedPlayTheWinner()
 plan = ac.operating_characteristics(design, 230, (0.5, 0.5))
 {job}
 """
-    log = tmp_path / "log"
-    with (
-        log.open("w") as errors,
-        subprocess.Popen([sys.executable, "-c", code], stderr=errors) as process,
-    ):
-        while process.poll() is None and b"%|" not in log.read_bytes():
-            time.sleep(0.1)
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    with subprocess.Popen([sys.executable, "-c", code], stderr=theirs) as process:
+        os.close(theirs)
+        shown = b""
+        while b"%|" not in shown:
+            shown += os.read(ours, 1000)
         process.send_signal(signal.SIGINT)
-    assert b"%|" in log.read_bytes() and log.read_bytes().rstrip().endswith(b"KeyboardInterrupt")
+        with contextlib.suppress(OSError):  # how a terminal says that the process has ended
+            while part := os.read(ours, 1000):
+                shown += part
+    os.close(ours)
+    assert shown.rstrip().endswith(b"KeyboardInterrupt")

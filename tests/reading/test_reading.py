@@ -52,6 +52,7 @@ def workbook(**sheets):
 
 @settings(max_examples=300)
 @given(st.data(), st.randoms(use_true_random=False))
+@pytest.mark.slow
 def test_a_trial_survives_any_ordinary_form(data, random):
     def pick(*choices):
         return data.draw(st.sampled_from(choices))

@@ -10,6 +10,7 @@ from adaptive_cond.widgets.controls import DESIGNS, EXPLORERS
 
 @pytest.mark.parametrize("name", EXPLORERS)
 @pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.slow
 def test_extreme_settings_give_a_picture_or_a_reason(name, design):
     controls = EXPLORERS[name].controls
     if design not in controls["design"].live:
@@ -30,6 +31,7 @@ def test_extreme_settings_give_a_picture_or_a_reason(name, design):
 
 
 @pytest.mark.parametrize("name", EXPLORERS)
+@pytest.mark.slow
 def test_every_control_redraws(name):
     _, controls, image, sentence = getattr(ac.widgets, f"{name}_explorer")().children
     for control in controls.children:
