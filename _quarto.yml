@@ -101,6 +101,12 @@ website:
               - nbs/source/inference/profile_likelihood.ipynb
               - nbs/source/inference/z_tests.ipynb
               - nbs/source/inference/randomization.ipynb
+              - nbs/source/inference/anytime.ipynb
+              - nbs/source/inference/inversion.ipynb
+              - nbs/source/inference/null_values.ipynb
+              - nbs/source/inference/restricted_bootstrap.ipynb
+              - nbs/source/inference/total.ipynb
+              - nbs/source/inference/worst_case.ipynb
           - section: Methods
             href: nbs/source/methods/index.ipynb
             contents:

@@ -23,7 +23,7 @@ class Task(NamedTuple):
 
     Subject i gives `responses[i]`, if those are given. Otherwise an arm with an entry of 0 or more
     in `pinned` (by arm and island) deals out that many successes in random order, and any other
-    succeeds with probability `p`.
+    succeeds with probability `p`. Two `pooled` arms are held only to the sum of their counts.
     """
 
     design: Design
@@ -31,12 +31,22 @@ class Task(NamedTuple):
     p: Floats | None = None
     pinned: Ints | None = None
     responses: Ints | None = None
+    pooled: tuple[int, int] | None = None
+
+    def totals(self, counts: Ints) -> Ints:
+        """Counts by arm, with each of the pooled arms given the sum of both."""
+        if self.pooled is None:
+            return counts
+        summed = counts.copy()
+        summed[list(self.pooled)] = counts[self.pooled[0]] + counts[self.pooled[1]]
+        return summed
 
 
 class Particles(NamedTuple):
     """Steered trials, island by island. The mean weight estimates the chance of the sizes."""
 
     successes: Ints  # by arm, island and particle
+    sizes: Ints
     log_weights: Floats  # by island and particle
 
 
@@ -79,7 +89,7 @@ def _response_chances(task: Task, walk: Walk, needed: Ints, goals: Ints | None) 
     chances = np.zeros((1, 1)) if task.p is None else task.p[:, None]
     if goals is None:
         return chances
-    return np.where(goals < 0, chances, (goals - walk.successes) / np.maximum(needed, 1))
+    return np.where(goals < 0, chances, task.totals(goals - walk.successes) / np.maximum(needed, 1))
 
 
 def steer(
@@ -92,14 +102,14 @@ def steer(
     """Run (islands, particles) trials. `record` collects each step's counts and unguided moves."""
     sizes, n_arms = task.sizes, len(task.sizes)
     n, count = int(sizes.sum()), math.prod(shape)
-    walk, pull = Walk(task.design, n, count, rng), (n / np.maximum(sizes, 1))[:, None]
+    walk, pull = Walk(task.design, n, count, rng), (n / np.maximum(task.totals(sizes), 1))[:, None]
     goals = None if task.pinned is None else np.repeat(task.pinned, shape[1], axis=1)
     start = special.gammaln(n + 1) + np.sum(
         special.xlogy(sizes, sizes / n) - special.gammaln(sizes + 1)
     )
     logs, guess = np.full(shape, start), np.zeros(count)
     for subject in range(n):
-        needed = sizes[:, None] - walk.sizes
+        needed = task.totals(sizes[:, None] - walk.sizes)
         by_arm = walk.probabilities * needed * (pull / (n - subject))
         chances = _response_chances(task, walk, needed, goals)
         moves, ahead = np.vstack([by_arm * (1 - chances), by_arm * chances]), None
@@ -129,7 +139,7 @@ def steer(
         move = draw_arms(moves, rng)
         guess = np.zeros(count) if ahead is None else ahead[move, parents]
         walk.advance(move % n_arms, move >= n_arms)
-    return Particles(walk.successes.reshape(-1, *shape), logs)
+    return Particles(walk.successes.reshape(-1, *shape), walk.sizes.reshape(-1, *shape), logs)
 
 
 def steering_cost(design: Design, n: int, particles: float) -> Cost:
