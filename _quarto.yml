@@ -77,6 +77,7 @@ website:
               - nbs/source/designs/posterior.ipynb
               - nbs/source/designs/thompson.ipynb
               - nbs/source/designs/custom.ipynb
+              - nbs/source/designs/unknown.ipynb
           - section: Engines
             href: nbs/source/engines/index.ipynb
             contents:
@@ -117,6 +118,9 @@ website:
               - nbs/source/methods/conditional.ipynb
               - nbs/source/methods/bootstraps.ipynb
               - nbs/source/methods/answers.ipynb
+              - nbs/source/methods/design_free.ipynb
+              - nbs/source/methods/given_total.ipynb
+              - nbs/source/methods/likelihood_ratio.ipynb
               - nbs/source/methods/rerandomizing.ipynb
               - nbs/source/methods/z_statistic.ipynb
           - section: Analysis
@@ -128,6 +132,7 @@ website:
               - nbs/source/analysis/sizes_check.ipynb
               - nbs/source/analysis/summaries.ipynb
               - nbs/source/analysis/strata.ipynb
+              - nbs/source/analysis/evidence_lost.ipynb
           - section: Planning
             href: nbs/source/planning/index.ipynb
             contents:
@@ -139,6 +144,8 @@ website:
               - nbs/source/planning/sweeps.ipynb
               - nbs/source/planning/paper_tables.ipynb
               - nbs/source/planning/printed_tables.ipynb
+              - nbs/source/planning/power_limit.ipynb
+              - nbs/source/planning/recommendation.ipynb
               - nbs/source/planning/tables.ipynb
           - section: Plots
             href: nbs/source/plots/index.ipynb
@@ -172,6 +179,7 @@ website:
               - nbs/source/support/display.ipynb
               - nbs/source/support/saving.ipynb
               - nbs/source/support/golden_section.ipynb
+              - nbs/source/support/labels.ipynb
           - nbs/source/aliases.ipynb
 
 format:

@@ -28,6 +28,7 @@ from .designs.last_response import PlayTheWinner, UpAndDown
 from .designs.simulation import Simulation
 from .designs.targets import TargetAllocation
 from .designs.thompson import ThompsonSampling
+from .designs.unknown import UnknownDesign
 from .designs.urns import DropTheLoser, RandomizedPlayTheWinner, SuccessDriven
 from .inference.laws import ConditionalLaw, ExactLaw, conditional_law, exact_law
 from adaptive_cond.methods.results import (
@@ -41,6 +42,7 @@ from adaptive_cond.planning.characteristics import (
     operating_characteristics,
 )
 from .planning.paper_tables import printed_table, reproduce_table
+from .planning.recommendation import Recommendation, recommend
 from .planning.sample_sizes import SampleSize, sample_size
 from .planning.studies import study
 from .reading.reader import read_strata, read_trial
@@ -67,6 +69,7 @@ __all__ = [
     "OperatingCharacteristics",
     "PlayTheWinner",
     "RandomizedPlayTheWinner",
+    "Recommendation",
     "SampleSize",
     "Simulation",
     "SizesCheck",
@@ -76,6 +79,7 @@ __all__ = [
     "ThompsonSampling",
     "TooLargeError",
     "Trial",
+    "UnknownDesign",
     "UpAndDown",
     "analyze",
     "analyze_strata",
@@ -86,6 +90,7 @@ __all__ = [
     "printed_table",
     "read_strata",
     "read_trial",
+    "recommend",
     "reproduce_table",
     "sample_size",
     "set_limits",

@@ -24,7 +24,7 @@ from ._support.saving import save_text
 from .analysis.one_trial import Analysis
 from .analysis.strata import StratifiedAnalysis
 from .analysis.summaries import analysis_summary, strata_summary
-from .methods.table import INTERVALS, MEASURES, TESTS, Evidence, Method
+from .methods.table import EFFECTS, INTERVALS, MEASURES, TESTS, Evidence, Method
 from .plots.estimates import forest
 
 _Row = tuple[list[str], tuple[str, ...]]  # a table's cells, and the notes that go with them
@@ -55,12 +55,14 @@ def _table(title: str, header: list[str], jobs: Mapping[str, Callable[[], _Row]]
 
 
 def _suited(methods: Mapping[str, Method], fit: Analysis) -> list[str]:
-    return [name for name, each in methods.items() if each.suits(Evidence(fit.trial, fit.law))]
+    usable = (each for each in methods.values() if fit.engine != "none" or each.needs == "nothing")
+    return [each.name for each in usable if each.suits(Evidence(fit.trial, fit.law))]
 
 
 def _promise(method: Method, simulated: bool) -> str:
-    caveat = simulated and not method.guarantee.startswith("none")
-    return method.guarantee + ", but for the error of simulation" * caveat
+    if not (simulated and method.valid):
+        return method.guarantee
+    return method.if_simulated or f"{method.guarantee}, but for the error of simulation"
 
 
 def _intervals(fit: Analysis, level: float) -> str:
@@ -78,9 +80,9 @@ def _intervals(fit: Analysis, level: float) -> str:
     )
 
 
-def _comparisons(fit: Analysis, arm: int, level: float) -> str:
-    def effect(measure: str) -> _Row:
-        found = fit.compare(measure, arm=arm, confidence_level=level)
+def _comparisons(fit: Analysis, arm: str, level: float) -> str:
+    def effect(measure: str, method: str) -> _Row:
+        found = fit.compare(measure, method=method, arm=arm, confidence_level=level)
         cells = [number(found.estimate), interval(found.low, found.high), found.label]
         return [measure.replace("-", " "), *cells], found.notes
 
@@ -93,10 +95,15 @@ def _comparisons(fit: Analysis, arm: int, level: float) -> str:
             _promise(TESTS[method], found.simulated),
         ], found.notes
 
-    pair = f"{fit.trial.arms[arm]} against {fit.trial.arms[0]}"
+    pair = f"{arm} against {fit.trial.arms[0]}"
     header = ["Measure", "Estimate", f"{percent(level)} interval", "Method"]
     tests = {f"the {m} test": partial(test, m) for m in _suited(TESTS, fit)}
-    measures = {f"the {m}": partial(effect, m) for m in MEASURES}
+    measures = {
+        f"the {m} by the {name} method": partial(effect, m, name)
+        for m in MEASURES
+        for name in _suited(EFFECTS, fit)
+        if m in EFFECTS[name].measures
+    }
     return _table(f"Effect of {pair}", header, measures) + _table(
         f"Two-sided tests of {pair}", ["Test", "p-value", "Guarantee"], tests
     )
@@ -119,6 +126,15 @@ def methods_paragraph(fits: list[Analysis], level: float) -> str:
     """The methods, in words that can go into a paper."""
     designs = " and ".join(dict.fromkeys(str(fit.design) for fit in fits))
     subjects, strata = sum(fit.trial.n for fit in fits), f" in {len(fits)} strata" * (len(fits) > 1)
+    if any(fit.engine == "none" for fit in fits):
+        return (
+            f"The rule that allocated the {subjects} subjects{strata} was not stated, so the analysis "
+            f"used methods that hold under any rule and any stopping time. The {percent(level)} "
+            "intervals and the tests are from likelihood ratios with a uniform mixture in the "
+            "numerator (Robbins, 1970). They assume that each arm's success probability was constant "
+            "over time, and that allocation did not use anything that predicts a subject's own "
+            f"response. Calculations used adaptive_cond {__version__}."
+        )
     law = "computed exactly, by recursion over all allocation sequences"
     if any(fit.engine != "exact" for fit in fits):
         law = "estimated by sequential Monte Carlo"
@@ -131,7 +147,8 @@ def methods_paragraph(fits: list[Analysis], level: float) -> str:
         f"successes. The {'common ' * (len(fits) > 1)}odds ratio was estimated and tested given the two "
         f"arms' total successes{' in each stratum' * (len(fits) > 1)}, and two-sided p-values double the "
         "smaller tail. Intervals for the risk difference and risk ratio are approximate, from the "
-        "profile conditional likelihood. The analysis assumes that each arm's success probability was "
+        "profile conditional likelihood. The other rows of the tables are sensitivity analyses that do "
+        "not condition on the sizes, or that lack a guarantee. The analysis assumes that each arm's success probability was "
         f"constant over time. Calculations used adaptive_cond {__version__}."
     )
 
@@ -142,7 +159,7 @@ def _section(fit: Analysis, level: float) -> str:
         _picture(fit, level),
         _intervals(fit, level),
     ]
-    parts += [_comparisons(fit, arm, level) for arm in range(1, fit.trial.n_arms)]
+    parts += [_comparisons(fit, arm, level) for arm in fit.trial.arms[1:]]
     if fit.trial.n_arms > 2:
         parts.append(fit.test_all()._repr_html_())
     return "\n".join(parts)

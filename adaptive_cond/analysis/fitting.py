@@ -10,12 +10,14 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Floats, Seed
+from .evidence_lost import information_kept, lost_evidence_note
 from .notes import explanations
 from .one_trial import Analysis
-from .sizes_check import check_sizes
+from .sizes_check import SizesCheck, check_sizes
 from ..designs.base import Design, checked_design
 from ..designs.simulation import replay
-from ..engines.choice import base_measure, engine_for
+from ..designs.unknown import UnknownDesign
+from ..engines.choice import Unmeasured, base_measure, engine_for
 from ..engines.monte_carlo import PARTICLES, scatter
 from ..inference.bootstrap import observed_rates
 from ..inference.estimation import Fit
@@ -41,7 +43,7 @@ def _law(
         replay(design, trial)
     rates = observed_rates(trial.successes, trial.sizes, empty=0.5)
     measure, exits = base_measure(design, trial.sizes, engine, seed, n_particles, p=rates)
-    return ConditionalLaw(design, measure), exits
+    return ConditionalLaw(design, measure, trial.arms), exits
 
 
 def _fits(trial: Trial, law: ConditionalLaw) -> list[Fit]:
@@ -69,7 +71,26 @@ def _precision(
     checks.warn(note)
     return errors, effective, [note]
 
-# %% ../../nbs/source/analysis/fitting.ipynb #274de4b3
+# %% ../../nbs/source/analysis/fitting.ipynb #b23c494f
+def _without_design(trial: Trial, design: Design) -> Analysis:
+    missing = checks.frozen(np.full(trial.n_arms, np.nan))
+    return Analysis(
+        trial=trial,
+        law=ConditionalLaw(design, Unmeasured(trial.sizes), trial.arms),
+        umle=checks.frozen(observed_rates(trial.successes, trial.sizes)),
+        cmle=missing,
+        covariance=checks.frozen(np.outer(missing, missing)),
+        monte_carlo_error=checks.frozen(np.zeros(trial.n_arms)),
+        effective_sample_size=np.inf,
+        sizes_check=SizesCheck(trial.arms[0], int(trial.sizes[0]), "more", np.nan, np.nan, False),
+        seed=0,
+        notes=(
+            "Without the design there is no CMLE. The observed rates are biased if the trial adapted.",
+        ),
+        _log_odds=missing,
+    )
+
+# %% ../../nbs/source/analysis/fitting.ipynb #61e6d572
 def analyze(
     trial: Trial,
     design: Design,
@@ -82,14 +103,20 @@ def analyze(
 
     `engine` is "exact", "monte-carlo", or "auto" to choose by the estimated cost. The Monte Carlo
     engine uses `rng` and `n_particles`. An ordered trial is first replayed against the design.
+
+    If the rule cannot be stated, give `UnknownDesign()`.
     """
     trial, seed = _checked_trial(trial), checks.seed_of(rng)
+    if isinstance(design, UnknownDesign):
+        return _without_design(trial, checked_design(design, trial.n_arms))
     law, exits = _law(trial, design, engine, seed, n_particles)
     if law.engine == "exact" and rng is None:
         seed = 0  # so that the same exact analysis always prints the same
     fit, *replicates = _fits(trial, law)
     errors, effective, warnings = _precision(fit, replicates, n_particles)
     sizes_check = check_sizes(trial, law, exits, seed)
+    kept = information_kept(trial, law)
+    lost = lost_evidence_note(trial, design, fit.p[0], kept)
     return Analysis(
         trial=trial,
         law=law,
@@ -100,6 +127,7 @@ def analyze(
         effective_sample_size=effective,
         sizes_check=sizes_check,
         seed=seed,
-        notes=(*explanations(trial, fit, sizes_check), *warnings),
+        notes=(*filter(None, [lost]), *explanations(trial, fit, sizes_check), *warnings),
+        information_kept=kept,
         _log_odds=checks.frozen(fit.theta[0]),
     )

@@ -73,4 +73,4 @@ def with_caveat(found: Comparison, forced: bool) -> Comparison:
         "The conditional estimate is not identified: given the sizes, the data are as extreme as "
         "the design allows. The sizes hold nearly all of the information, so prefer the UMLE."
     )
-    return replace(found, estimate=math.nan, notes=(note,))
+    return replace(found, estimate=math.nan, notes=(note, *found.notes))

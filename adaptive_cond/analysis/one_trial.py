@@ -7,15 +7,16 @@ __all__ = ['Analysis']
 
 # %% ../../nbs/source/analysis/one_trial.ipynb #ae6e3d26
 import functools
+import math
 import os
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from .._support import checks
 from .._support.checks import Floats, Seed
 from .._support.display import Printable, Summary
+from .evidence_lost import lost_evidence_note
 from .notes import is_forced, with_caveat
 from .sizes_check import SizesCheck
 from .summaries import analysis_summary, arm_columns
@@ -23,8 +24,7 @@ from ..designs.base import Design
 from ..inference import information
 from ..inference.bootstrap import observed_rates
 from ..inference.laws import ConditionalLaw, exact_law
-from ..inference.pvalues import holm
-from ..methods.answers import arm_intervals
+from ..methods.answers import arm_intervals, require_pairwise, with_holm
 from ..methods.bootstraps import RESAMPLES
 from adaptive_cond.methods.results import (
     Comparison,
@@ -32,8 +32,20 @@ from adaptive_cond.methods.results import (
     HypothesisTest,
     MultipleTests,
 )
-from ..methods.table import TESTS, Evidence, Question, about_arms, effect_method
-from ..trial import Trial, arm_pair
+from adaptive_cond.methods.table import (
+    CONDITIONAL,
+    EFFECTS,
+    EXACT,
+    INTERVALS,
+    TESTS,
+    Evidence,
+    Method,
+    Question,
+    about_arms,
+    effect_method,
+    for_design,
+)
+from ..trial import FIRST, SECOND, Trial, arm_index, arm_pair
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,7 +66,7 @@ class _Informed:
 
     @property
     def engine(self) -> str:
-        """Either "exact" or "monte-carlo"."""
+        """Either "exact" or "monte-carlo", or "none" for an unknown design."""
         return self.law.engine
 
     @property
@@ -92,69 +104,107 @@ class _Informed:
         return np.where(np.isfinite(matrix), matrix, np.nan)
 
 # %% ../../nbs/source/analysis/one_trial.ipynb #a94c798b
+_Result = TypeVar("_Result", Comparison, HypothesisTest)
+
+
 class _Answering(_Informed):
     """The part of an `Analysis` that answers further questions."""
 
+    cmle: Floats
+    information_kept: float
     _log_odds: Floats
 
     def _evidence(self, rng: Seed = None) -> Evidence:
         return Evidence(self.trial, self.law, self.seed if rng is None else rng)
 
+    def _note_if_lost(self, method: Method, result: _Result) -> _Result:
+        """A conditional comparison or test repeats the analysis's warning."""
+        note = lost_evidence_note(self.trial, self.design, self.cmle, self.information_kept)
+        if method.needs != "law" or note is None:
+            return result
+        brief = "Under this design, conditioning on the arm sizes sets aside much of the evidence."
+        rough = " An approximate interval can then cover far less often than stated." * (
+            not method.valid
+        )
+        advice = ' For a guaranteed result that keeps it, use method="likelihood-ratio".'
+        return replace(result, notes=(*result.notes, brief + rough + advice))
+
     @functools.cached_property
     def _default_intervals(self) -> ConfidenceIntervals:
-        return arm_intervals(self._evidence(), "exact", Question())
+        return arm_intervals(
+            self._evidence(), for_design(EXACT, self.design, INTERVALS), Question()
+        )
 
     def confidence_interval(
         self,
         confidence_level: float = 0.95,
         *,
-        method: str = "exact",
+        method: str = EXACT,
         simultaneous: bool = False,
         n_resamples: int | None = None,
         rng: Seed = None,
     ) -> ConfidenceIntervals:
         """An interval for each arm's success probability.
 
-        `method` is "exact", "mid-p", "conditional-bootstrap", "unconditional-bootstrap" or "wald".
-        `simultaneous` applies Bonferroni's correction over the arms. The bootstraps involve no
-        sampling unless `n_resamples` asks for it, or the engine is Monte Carlo.
+        `method` is "exact" or "mid-p", which condition on the sizes; "likelihood-ratio" or
+        "anytime", which do not; or "conditional-bootstrap", "unconditional-bootstrap" or "wald".
+        `simultaneous` applies Bonferroni's correction over the arms. The bootstraps and the
+        likelihood-ratio interval are simulated if `n_resamples` asks for it, or the trial is too large.
         """
         question = about_arms(
             confidence_level, simultaneous, self.trial.n_arms, n_resamples=n_resamples
         )
-        if (method, question) == ("exact", Question()):
+        name = for_design(method, self.design, INTERVALS)
+        if (name, question) == (for_design(EXACT, self.design, INTERVALS), Question()):
             return self._default_intervals
-        return arm_intervals(self._evidence(rng), method, question)
+        return arm_intervals(self._evidence(rng), name, question)
 
     def compare(
         self,
         measure: str = "odds-ratio",
         *,
-        arm: int | str = 1,
-        reference: int | str = 0,
+        method: str | None = None,
+        arm: int | str = SECOND,
+        reference: int | str = FIRST,
         confidence_level: float = 0.95,
         mid_p: bool = False,
+        margin: float | None = None,
+        n_resamples: int | None = None,
+        rng: Seed = None,
     ) -> Comparison:
-        """The effect of `arm` against `reference`, each given by index or by name.
+        """The "odds-ratio", "difference" or "risk-ratio" of `arm` against `reference`.
 
-        The "odds-ratio" has an exact interval, or a mid-p one. The "difference" and the
-        "risk-ratio", both of success, have approximate ones. Any other arms' successes are held fixed.
+        By default it is conditional on the sizes and on any other arms' successes. The odds ratio's
+        interval is then exact, or `mid_p`, and the others are approximate.
+
+        With `method` "likelihood-ratio", "score" or "anytime", the estimate is the observed one and
+        the interval has a guarantee. It excludes no effect, or else the `margin`, exactly when the
+        test of the same name rejects. With more than two arms, the first two are simulated.
         """
         pair = arm_pair(self.trial.arms, arm, reference)
         question = Question(
-            pair=pair, measure=measure, confidence_level=confidence_level, mid_p=mid_p
+            pair=pair,
+            measure=measure,
+            confidence_level=confidence_level,
+            mid_p=mid_p,
+            margin=margin,
+            n_resamples=n_resamples,
         )
-        found = effect_method(question).one(self._evidence(), question)
-        return with_caveat(found, is_forced(self.trial, self._log_odds, pair))
+        chosen = effect_method(for_design(method, self.design, EFFECTS), question)
+        found = chosen.one(self._evidence(rng), question)
+        forced = chosen.needs == "law" and is_forced(self.trial, self._log_odds, pair)
+        return self._note_if_lost(chosen, with_caveat(found, forced))
 
     def test(
         self,
-        method: str = "conditional",
+        method: str = CONDITIONAL,
         *,
-        arm: int | str = 1,
-        reference: int | str = 0,
+        arm: int | str = SECOND,
+        reference: int | str = FIRST,
         alternative: str = "two-sided",
         mid_p: bool = False,
+        measure: str = "difference",
+        margin: float | None = None,
         statistic: str = "centred",
         given_sizes: bool = False,
         n_resamples: int | None = None,
@@ -162,30 +212,44 @@ class _Answering(_Informed):
     ) -> HypothesisTest:
         """Test whether `arm` and `reference` differ. "greater" means that `arm` is the better.
 
-        `method` is "conditional", "unconditional", "wald" or "randomization". The first takes
-        `mid_p`. The last needs the subjects' order, and takes `statistic` ("centred" or
-        "successes") and `given_sizes`. It is sampled if it is large, or if `n_resamples` is given.
+        `method` is "conditional", "total", "likelihood-ratio", "score", "refined", "unconditional",
+        "anytime", "randomization" or "wald". The conditional test takes `mid_p`.
+
+        For non-inferiority, the likelihood-ratio, score and anytime tests take a `margin`, which is
+        the null value of the `measure`: -0.1, say, with `alternative="greater"`.
+
+        The randomization test needs the subjects' order, and takes `statistic` ("centred" or
+        "successes") and `given_sizes`. A test that is too large to sum is simulated, and
+        `n_resamples` asks for that.
         """
         question = Question(
             pair=arm_pair(self.trial.arms, arm, reference),
             alternative=alternative,
             mid_p=mid_p,
+            measure=measure,
+            margin=margin,
             statistic=statistic,
             given_sizes=given_sizes,
             n_resamples=n_resamples,
         )
-        return TESTS.choose(method, question).one(self._evidence(rng), question)
+        chosen = TESTS.choose(for_design(method, self.design, TESTS), question)
+        return self._note_if_lost(chosen, chosen.one(self._evidence(rng), question))
 
     def test_all(
-        self, *, reference: int | str = 0, alternative: str = "two-sided", mid_p: bool = False
+        self,
+        method: str = CONDITIONAL,
+        *,
+        reference: int | str = FIRST,
+        alternative: str = "two-sided",
+        mid_p: bool = False,
+        **options: Any,
     ) -> MultipleTests:
-        """The conditional test of every other arm against `reference`, with Holm's correction."""
-        tests = tuple(
-            self.test(arm=k, reference=reference, alternative=alternative, mid_p=mid_p)
-            for k, name in enumerate(self.trial.arms)
-            if reference not in (k, name)
-        )
-        return MultipleTests(tests, checks.frozen(holm(np.array([t.pvalue for t in tests]))))
+        """The `test` of every other arm against `reference`, with Holm's correction."""
+        arms = self.trial.arms
+        require_pairwise(for_design(method, self.design, TESTS), len(arms))
+        base = arms[arm_index(arms, "reference", reference)]
+        options |= {"reference": base, "alternative": alternative, "mid_p": mid_p}
+        return with_holm([self.test(method, arm=arm, **options) for arm in arms if arm != base])
 
 # %% ../../nbs/source/analysis/one_trial.ipynb #485afbd3
 @dataclass(frozen=True, repr=False, eq=False)
@@ -198,6 +262,9 @@ class Analysis(_Answering, Printable):
     number of independent draws that would be as precise: 0 and infinity under the exact engine.
     `seed` repeats whatever was simulated. The four information matrices are taken at the UMLE, as
     in the paper, and `law` gives the conditional ones at any other p.
+
+    `information_kept` is the smallest eigenvalue of the relative efficiency, at the observed rates
+    moved off 0 and 1. It is 1 without adaptation. Below 0.4, the conditional results mislead.
     """
 
     trial: Trial
@@ -211,6 +278,7 @@ class Analysis(_Answering, Printable):
     seed: int
     notes: tuple[str, ...]
     _log_odds: Floats
+    information_kept: float = math.nan
 
     @property
     def log_odds(self) -> Floats:
@@ -219,7 +287,10 @@ class Analysis(_Answering, Printable):
 
     @property
     def standard_errors(self) -> Floats:
-        """The CMLE's standard errors. An estimate of 0 or 1 has none."""
+        """The CMLE's standard errors. An estimate of 0 or 1 has none.
+
+        They rest on Theorem 3. Where its assumptions fail, a note says so, and they are not printed.
+        """
         return np.sqrt(self.covariance.diagonal())
 
     def to_frame(self) -> "DataFrame":

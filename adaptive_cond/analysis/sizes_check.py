@@ -6,6 +6,7 @@
 __all__ = ['SizesCheck', 'check_sizes']
 
 # %% ../../nbs/source/analysis/sizes_check.ipynb #6d251802
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,6 +41,8 @@ class SizesCheck(Printable):
         return self.pvalue < 0.05
 
     def _summary(self) -> Summary:
+        if math.isnan(self.tail):
+            return Summary("not checked, since the design is unknown")
         value = f"about {self.tail:.2g}, by simulation" if self.simulated else chance(self.tail)
         return Summary(
             f"at the observed rates, the chance of {self.size} or {self.direction} subjects on "

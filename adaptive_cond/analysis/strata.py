@@ -6,11 +6,12 @@
 __all__ = ['StratifiedAnalysis', 'analyze_strata']
 
 # %% ../../nbs/source/analysis/strata.ipynb #4c3bb8ce
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._support import checks
 from .._support.checks import Seed
@@ -22,13 +23,28 @@ from .summaries import strata_summary
 from ..designs.base import Design
 from ..engines.monte_carlo import PARTICLES
 from ..methods.results import Comparison, HypothesisTest
-from ..methods.table import EFFECTS, TESTS, Evidence, Question
-from ..trial import Trial, arm_pair
+from adaptive_cond.methods.table import (
+    CONDITIONAL,
+    EFFECTS,
+    TESTS,
+    EffectMethod,
+    Evidence,
+    Method,
+    Question,
+    TestMethod,
+    for_design,
+)
+from ..trial import FIRST, SECOND, Trial, arm_pair
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 # %% ../../nbs/source/analysis/strata.ipynb #a223e80e
+def _across_strata(name: str, methods: Mapping[str, EffectMethod | TestMethod]) -> str:
+    able = [each.name for each in methods.values() if each.strata]
+    return checks.one_of("method, across strata,", name, able)
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class StratifiedAnalysis(Printable):
     """The analyses of several strata. Made by `analyze_strata`."""
@@ -44,46 +60,62 @@ class StratifiedAnalysis(Printable):
         return arm_pair(next(iter(self._strata.values())).trial.arms, arm, reference)
 
     def _evidence(self) -> list[Evidence]:
-        return [Evidence(fit.trial, fit.law, fit.seed) for fit in self._strata.values()]
+        """Each stratum gets its own seed, so that their simulations are independent."""
+        return [
+            Evidence(fit.trial, fit.law, fit.seed + i)
+            for i, fit in enumerate(self._strata.values())
+        ]
+
+    def _for_designs(self, name: str | None, methods: Mapping[str, Method]) -> Any:
+        for fit in self._strata.values():
+            name = for_design(name, fit.design, methods)
+        return name
 
     def compare(
         self,
         measure: str = "odds-ratio",
         *,
-        arm: int | str = 1,
-        reference: int | str = 0,
+        method: str | None = None,
+        arm: int | str = SECOND,
+        reference: int | str = FIRST,
         confidence_level: float = 0.95,
         mid_p: bool = False,
     ) -> Comparison:
-        """The common odds ratio of `arm` against `reference`, with its interval."""
-        pooled = {
-            each: method for method in EFFECTS.values() if method.strata for each in method.measures
-        }
-        combine = pooled[checks.one_of("measure, across strata,", measure, pooled)].strata
-        assert combine is not None
+        """The common odds ratio of `arm` against `reference`: "conditional" by default, or "anytime"."""
+        checks.one_of("measure, across strata,", measure, ["odds-ratio"])
         pair = self._pair(arm, reference)
         question = Question(
             pair=pair, measure=measure, confidence_level=confidence_level, mid_p=mid_p
         )
-        found = combine(self._evidence(), question)
+        name = _across_strata(self._for_designs(method, EFFECTS) or "conditional", EFFECTS)
+        chosen = EFFECTS.choose(name, question)
+        assert chosen.strata is not None
+        found = chosen.strata(self._evidence(), question)
         forced = any(is_forced(fit.trial, fit.log_odds, pair) for fit in self._strata.values())
-        return with_caveat(found, forced and found.estimate in (0, float("inf")))
+        return with_caveat(
+            found, chosen.needs == "law" and forced and found.estimate in (0, math.inf)
+        )
 
     def test(
         self,
-        method: str = "conditional",
+        method: str = CONDITIONAL,
         *,
-        arm: int | str = 1,
-        reference: int | str = 0,
+        arm: int | str = SECOND,
+        reference: int | str = FIRST,
         alternative: str = "two-sided",
         mid_p: bool = False,
+        n_resamples: int | None = None,
     ) -> HypothesisTest:
-        """The conditional test that `arm` and `reference` are alike in every stratum."""
-        checks.one_of(
-            "method, across strata,", method, [m.name for m in TESTS.values() if m.strata]
+        """Test that `arm` and `reference` are alike in every stratum: "conditional", "total" or "anytime"."""
+        question = Question(
+            pair=self._pair(arm, reference),
+            alternative=alternative,
+            mid_p=mid_p,
+            n_resamples=n_resamples,
         )
-        question = Question(pair=self._pair(arm, reference), alternative=alternative, mid_p=mid_p)
-        combine = TESTS.choose(method, question).strata
+        combine = TESTS.choose(
+            _across_strata(self._for_designs(method, TESTS), TESTS), question
+        ).strata
         assert combine is not None
         return combine(self._evidence(), question)
 

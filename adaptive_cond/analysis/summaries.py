@@ -6,9 +6,13 @@
 __all__ = ['arm_columns', 'analysis_summary', 'strata_summary']
 
 # %% ../../nbs/source/analysis/summaries.ipynb #334d8ad9
+import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .._support.display import Summary, chance, interval, number, percent
+from .evidence_lost import errors_are_sound
 from ..methods.results import ConfidenceIntervals
 
 if TYPE_CHECKING:
@@ -28,6 +32,8 @@ def arm_columns(fit: "Analysis", intervals: ConfidenceIntervals) -> dict[str, An
         "low": intervals.low,
         "high": intervals.high,
         "monte_carlo_error": fit.monte_carlo_error,
+        "standard_error_is_sound": np.isfinite(fit.standard_errors)
+        & errors_are_sound(fit.design, fit.information_kept),
     }
 
 
@@ -49,11 +55,18 @@ def analysis_summary(fit: "Analysis", intervals: ConfidenceIntervals) -> Summary
         "SE": map(number, fit.standard_errors),
         f"{percent(intervals.confidence_level)} interval": map(interval, *intervals),
     }
-    if fit.engine != "exact":
+    title = f"Conditional analysis of {trial.n} subjects"
+    if not errors_are_sound(fit.design, fit.information_kept):
+        columns["SE"] = ["n/a" if np.isnan(error) else "unsound" for error in fit.standard_errors]
+    if not math.isnan(fit.information_kept):
+        facts.append(("Information kept, given the sizes", f"{fit.information_kept:.0%}"))
+    if fit.engine == "none":
+        title = f"Analysis of {trial.n} subjects"
+        del columns["CMLE"], columns["SE"]
+    elif fit.engine != "exact":
         columns["MC error"] = (number(error, 4) for error in fit.monte_carlo_error)
         size = f"effective sample size {fit.effective_sample_size:,.0f}"
         facts[1] = "Engine", f"{fit.engine} (seed {fit.seed}, {size})"
-    title = f"Conditional analysis of {trial.n} subjects"
     notes = *fit.notes, *intervals.notes, *trial.notes
     return Summary(title, facts, list(columns), list(zip(*columns.values())), notes)
 
@@ -69,8 +82,8 @@ def strata_summary(result: "StratifiedAnalysis", level: float) -> Summary:
         values = dict.fromkeys(dict(part.facts)[key] for part in parts.values())
         facts.append((key, "; ".join(values)))
     facts += [(f"Sizes in {name}", dict(part.facts)["Sizes"]) for name, part in parts.items()]
-    for k in range(1, next(iter(result.strata.values())).trial.n_arms):
-        effect, test = result.compare(arm=k, confidence_level=level), result.test(arm=k)
+    for arm in next(iter(result.strata.values())).trial.arms[1:]:
+        effect, test = result.compare(arm=arm, confidence_level=level), result.test(arm=arm)
         facts.append(
             (
                 f"Common odds ratio, {effect.arm} against {effect.reference}",
@@ -79,9 +92,21 @@ def strata_summary(result: "StratifiedAnalysis", level: float) -> Summary:
                 f"two-sided p = {chance(test.pvalue)} ({effect.label})",
             )
         )
-    header = max((part.header for part in parts.values()), key=len)
+    header = list(
+        dict.fromkeys(
+            name
+            for part in sorted(parts.values(), key=lambda p: -len(p.header))
+            for name in part.header
+        )
+    )
     rows = [
-        [name, *row, *["0"] * (len(header) - len(row))]
+        [
+            name,
+            *(
+                dict(zip(part.header, row)).get(column, "0" if column == "MC error" else "n/a")
+                for column in header
+            ),
+        ]
         for name, part in parts.items()
         for row in part.rows
     ]
@@ -90,5 +115,5 @@ def strata_summary(result: "StratifiedAnalysis", level: float) -> Summary:
         for name, part in parts.items()
         for note in part.notes
     )
-    title = f"Conditional analysis of {len(parts)} strata"
+    title = f"{next(iter(parts.values())).title.partition(' of ')[0]} of {len(parts)} strata"
     return Summary(title, facts, ["Stratum", *header], rows, list(notes))

@@ -12,12 +12,13 @@ from collections import defaultdict
 from typing import Any, NoReturn
 
 from .. import __version__
+from .._support import checks
 from ..designs.base import Design
 from ..designs.catalogue import CATALOGUE
 from ..engines.choice import ENGINES
 from ..engines.monte_carlo import PARTICLES
 from ..methods.results import ALTERNATIVES
-from ..methods.table import INTERVALS, MEASURES, TESTS
+from ..methods.table import CONDITIONAL, EFFECTS, EXACT, INTERVALS, MEASURES, TESTS
 from ..planning.paper_tables import TABLE_DESIGNS
 from ..reading.responses import MISSING
 from ..reading.row_order import DATE_ORDERS
@@ -111,12 +112,17 @@ def make_parser() -> argparse.ArgumentParser:
     )
     analyze.add_argument("file", help="a row per subject, or a row of counts per arm")
     analyze.add_argument(
-        "--method", choices=INTERVALS, default="exact", help="of the arms' intervals"
+        "--method", choices=INTERVALS, default=EXACT, help="of the arms' intervals"
     )
     analyze.add_argument(
         "--simultaneous", action="store_true", help="correct those intervals over the arms"
     )
-    analyze.add_argument("--measure", choices=MEASURES, default="odds-ratio", help="of the effect")
+    analyze.add_argument(
+        "--measure", choices=MEASURES, default=checks.Default("odds-ratio"), help="of the effect"
+    )
+    analyze.add_argument(
+        "--comparison", choices=EFFECTS, help="the method of the effect's interval"
+    )
     analyze.add_argument(
         "--n-particles", type=int, default=PARTICLES, help="for the Monte Carlo engine"
     )
@@ -126,6 +132,13 @@ def make_parser() -> argparse.ArgumentParser:
         "--p", type=float, nargs="+", required=True, help="each arm's success probability"
     )
     plan.add_argument("--methods", choices=INTERVALS, nargs="*", help="the intervals to study")
+    plan.add_argument("--recommend", action="store_true", help="rank the valid analyses")
+    plan.add_argument(
+        "--measure",
+        choices=MEASURES,
+        default=checks.Default("difference"),
+        help="that --margin concerns",
+    )
     plan.add_argument("--target-power", type=float, help="find the smallest n with this power")
     plan.add_argument(
         "--significance", type=float, default=0.05, help="the test's level (default: 0.05)"
@@ -135,9 +148,12 @@ def make_parser() -> argparse.ArgumentParser:
         "tables", nargs="*", help=f"of {', '.join(TABLE_DESIGNS)} (default: all)"
     )
     for command in analyze, plan:
-        command.add_argument("--test", choices=TESTS, default="conditional", help="of the effect")
+        command.add_argument("--test", choices=TESTS, default=CONDITIONAL, help="of the effect")
         command.add_argument(
             "--alternative", choices=ALTERNATIVES, default="two-sided", help="of the test"
+        )
+        command.add_argument(
+            "--margin", type=float, help="the null value of --measure, for non-inferiority"
         )
         command.add_argument("--confidence-level", type=float, default=0.95, help="default: 0.95")
         command.add_argument("--engine", choices=ENGINES, default="auto")

@@ -9,10 +9,8 @@ __all__ = ['COMMANDS', 'Output']
 import dataclasses
 import os
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
 
 from .. import datasets
 from .._support import checks
@@ -22,10 +20,12 @@ from ..analysis.one_trial import Analysis
 from ..analysis.strata import StratifiedAnalysis, analyze_strata
 from ..analysis.summaries import analysis_summary, arm_columns
 from .arguments import FILE_OPTIONS, design_from, make_parser
+from ..designs.base import Design
 from ..designs.urns import RandomizedPlayTheWinner
-from ..inference.pvalues import holm
-from ..methods.results import MultipleTests
+from ..methods.answers import require_pairwise, with_holm
+from ..methods.table import EFFECTS
 from ..planning.paper_tables import TABLE_DESIGNS, reproduce_table
+from ..planning.recommendation import recommend
 from ..planning.sample_sizes import sample_size
 from ..planning.studies import study
 from ..reading.reader import read_strata, read_trial
@@ -46,6 +46,46 @@ def _records(frame: "DataFrame") -> list[dict[str, Any]]:
     return [{str(key): value for key, value in row.items()} for row in frame.to_dict("records")]
 
 # %% ../../nbs/source/cli/commands.ipynb #358e39b5
+def _margin(options: Namespace) -> dict[str, Any]:
+    if options.margin is None:
+        return {}
+    if isinstance(options.measure, checks.Default):
+        raise ValueError("--margin needs --measure, to say which effect it is a value of")
+    return {"measure": options.measure, "margin": options.margin}
+
+
+def _effects(
+    result: Analysis | StratifiedAnalysis, arms: Sequence[str], options: Namespace
+) -> tuple[list[str], dict[str, Any]]:
+    """Each arm against the first. A test that has an interval of its own name brings that interval."""
+    stratified, null = isinstance(result, StratifiedAnalysis), _margin(options)
+    if stratified and null:
+        raise ValueError("--margin does not apply across strata")
+    paired = options.test in EFFECTS and options.test != "conditional"
+    method = options.comparison or (options.test if paired else None)
+    tests = [
+        result.test(options.test, arm=arm, alternative=options.alternative, **null)
+        for arm in arms[1:]
+    ]
+    asked = {"measure": options.measure, "confidence_level": options.confidence_level} | (
+        null if method == options.test else {}
+    )
+    effects = [result.compare(method=method, arm=arm, **asked) for arm in arms[1:]]
+    texts = ["Across the strata"] * stratified + [
+        str(each) for pair in zip(effects, tests) for each in pair
+    ]
+    more: dict[str, Any] = {"comparisons": effects, "tests": tests}
+    if len(tests) > 1:
+        try:
+            require_pairwise(tests[0].method, len(arms))
+        except ValueError as error:
+            checks.warn(str(error))
+            return texts, more | {"holm_pvalues": None}
+        texts.append(str(corrected := with_holm(tests)))
+        more["holm_pvalues"] = corrected.adjusted_pvalues
+    return texts, more
+
+
 def _results(result: Analysis | StratifiedAnalysis, options: Namespace) -> Output:
     fits = {"": result} if isinstance(result, Analysis) else result.strata
     level, texts, rows, details = options.confidence_level, [], [], []
@@ -67,25 +107,20 @@ def _results(result: Analysis | StratifiedAnalysis, options: Namespace) -> Outpu
             "seed": fit.seed,
             "notes": summary.notes,
         }
-        about |= {"intervals": intervals.label, "sizes_check": fit.sizes_check}
+        about |= {
+            "intervals": intervals.label,
+            "sizes_check": fit.sizes_check,
+            "information_kept": fit.information_kept,
+        }
         details.append(stratum | about | {"effective_sample_size": fit.effective_sample_size})
-    others = range(1, fit.trial.n_arms)
-    effects = [result.compare(options.measure, arm=k, confidence_level=level) for k in others]
-    tests = [result.test(options.test, arm=k, alternative=options.alternative) for k in others]
-    texts += ["Across the strata"] * isinstance(result, StratifiedAnalysis)
-    texts += [str(each) for pair in zip(effects, tests) for each in pair]
-    more: dict[str, Any] = {
-        "confidence_level": level,
-        "analyses": details,
-        "comparisons": effects,
-        "tests": tests,
-    }
-    if len(tests) > 1:
-        more["holm_pvalues"] = adjusted = holm(np.array([test.pvalue for test in tests]))
-        texts.append(str(MultipleTests(tuple(tests), adjusted)))
-    return Output("\n\n".join(texts), rows, more)
+    effect_texts, more = _effects(result, fit.trial.arms, options)
+    return Output(
+        "\n\n".join(texts + effect_texts),
+        rows,
+        {"confidence_level": level, "analyses": details} | more,
+    )
 
-
+# %% ../../nbs/source/cli/commands.ipynb #2e9f8ff9
 def _demo(_: Namespace) -> Output:
     result = analyze_strata(datasets.fluoxetine(), RandomizedPlayTheWinner().with_burn_in(6))
     output = _results(result, make_parser().parse_args(["analyze", "", "--design", "rpw"]))
@@ -116,14 +151,36 @@ def _analyze(options: Namespace) -> Output:
     output = _results(result, options)
     if options.report:
         result.report(options.report, confidence_level=options.confidence_level)
-        chosen = options.method, options.simultaneous, options.test, options.alternative
-        if chosen != ("exact", False, "conditional", "two-sided"):
+        chosen = (
+            options.method,
+            options.simultaneous,
+            options.test,
+            options.alternative,
+            options.comparison,
+        )
+        if chosen != ("exact", False, "conditional", "two-sided", None):
             checks.warn(
                 "The report's methods paragraph describes the default analysis, with the other "
-                "methods shown beside it. It does not follow --method, --simultaneous, --test or "
+                "methods shown beside it. It does not follow --method, --simultaneous, --comparison, --test or "
                 "--alternative, so edit it to match your choice."
             )
     return output
+
+# %% ../../nbs/source/cli/commands.ipynb #c433c1ff
+def _recommend(design: Design, options: Namespace, test: dict[str, Any]) -> Output:
+    if (
+        options.n is None
+        or len(options.n) != 1
+        or options.target_power is not None
+        or options.margin is not None
+    ):
+        raise ValueError("--recommend needs one --n, and takes neither --target-power nor --margin")
+    how = {name: getattr(options, name) for name in ("confidence_level", "engine", "n_analyses")}
+    found = recommend(design, options.n[0], options.p, rng=options.seed, **test, **how)
+    details = ("test", "comparison", "interval", "estimate", "power_limit", "notes")
+    return Output(
+        str(found), _records(found.to_frame()), {name: getattr(found, name) for name in details}
+    )
 
 
 def _plan(options: Namespace) -> Output:
@@ -132,6 +189,9 @@ def _plan(options: Namespace) -> Output:
         "alpha": checks.level("--significance", options.significance),
         "alternative": options.alternative,
     }
+    if options.recommend:
+        return _recommend(design, options, test)
+    test |= _margin(options)
     if options.target_power is not None:
         if (options.engine, options.methods, options.confidence_level) != ("auto", None, 0.95):
             raise ValueError(
@@ -140,7 +200,14 @@ def _plan(options: Namespace) -> Output:
             )
         goal = {"power": options.target_power, "method": options.test, "ns": options.n} | test
         found = sample_size(design, options.p, **goal, rng=options.seed)
-        return Output(str(found), [vars(found) | {"design": str(design)}], {})
+        row = {
+            name: value for name, value in vars(found).items() if name not in ("larger", "notes")
+        }
+        return Output(
+            str(found),
+            [row | {"design": str(design)}],
+            {"larger": found.larger, "notes": found.notes},
+        )
     if options.n is None:
         raise ValueError("plan needs --n, or --target-power")
     how = {

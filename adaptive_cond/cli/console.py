@@ -82,6 +82,7 @@ def _run(options: Namespace) -> str:
         import pandas as pd
 
         return as_csv(pd.DataFrame(rows)).rstrip("\n")
+    text = re.sub(r'method="(likelihood-ratio)"', r"--test \1 --method \1", text)
     return re.sub(r"\b(arms|encoding)=\.", r"--\1.", text)
 
 

@@ -9,7 +9,7 @@ __all__ = ['MAX_ARMS', 'Design', 'checked_design']
 import copy
 import functools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -17,6 +17,7 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats, Seed
 from .._support.display import Summary
+from .._support.labels import labels_of
 from .contract import History, Rule
 from .simulation import Simulation, run_trials
 from .timing import next_probabilities
@@ -105,9 +106,10 @@ class Design(Rule):
         give the counts as they stood when the batch began. Some rules need more: the `last`
         subject's (arm index, response), the planned size `n`, or the `immigrations` so far.
         """
-        seen = checks.counts("sizes", sizes, self.n_arms)
-        won = checks.successes_within(successes, seen)
-        given = seen if assigned is None else checks.counts("assigned", assigned, self.n_arms)
+        arms = labels_of(successes, sizes, assigned)
+        seen = checks.counts("sizes", sizes, self.n_arms, arms)
+        won = checks.successes_within(successes, seen, arms)
+        given = seen if assigned is None else checks.counts("assigned", assigned, self.n_arms, arms)
         if (given < seen).any():
             raise ValueError(f"assigned, {given}, must be at least sizes, {seen}, on every arm")
         subject, places = int(given.sum()), self.burn_in // self.n_arms
@@ -137,9 +139,10 @@ class Design(Rule):
             checks.probabilities(p, checked_design(self).n_arms),
             checks.generator(rng),
         )
-        return run_trials(
+        trials = run_trials(
             self, n, n_trials, lambda _, arms: random.random(n_trials) < chances[arms], random
         )
+        return replace(trials, arms=labels_of(p))
 
 # %% ../../nbs/source/designs/base.ipynb #7bea510c
 def checked_design(design: object, n_arms: int | None = None) -> Design:

@@ -61,6 +61,7 @@ class ERADE(Targeting):
     """
 
     alpha: float = 0.5
+    pins_successes: ClassVar[bool] = True
     uses_assigned: ClassVar[bool] = True
 
     def __post_init__(self) -> None:

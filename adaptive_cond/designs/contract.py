@@ -46,6 +46,7 @@ class Rule:
     uses_last: ClassVar[bool] = False
     refuses: ClassVar[Mapping[str, str]] = {}
     has_hidden_state: ClassVar[bool] = False
+    pins_successes: ClassVar[bool] = False  # the sizes all but fix them, however large the trial is
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

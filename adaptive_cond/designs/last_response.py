@@ -32,6 +32,7 @@ class PlayTheWinner(Design):
 
     uses_last: ClassVar[bool] = True
     refuses: ClassVar[Mapping[str, str]] = _ONE_AT_A_TIME
+    pins_successes: ClassVar[bool] = True
 
     def allocation_weights(self, history: History) -> Sequence[Any]:
         if history.last is None:

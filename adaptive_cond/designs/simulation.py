@@ -100,21 +100,26 @@ class Simulation(Printable):
     """Simulated trials, a row for each.
 
     `successes` and `sizes` have a column per arm. `assignments` (arm indices) and `responses`
-    have a column per subject.
+    have a column per subject. `arms` are the labels of the `p` that was simulated, if it had any.
     """
 
     successes: Ints
     sizes: Ints
     assignments: Array
     responses: Array
+    arms: tuple[str, ...] | None = None
 
     def trial(self, index: int = 0, *, arms: Iterable[object] | None = None) -> Trial:
         """One of the trials, ready to analyse."""
         if checks.whole("index", index) >= len(self.sizes):
             raise ValueError(f"index must be below {len(self.sizes)}, not {index}")
-        default = Trial(self.successes[index], self.sizes[index], arms).arms
-        names = [default[arm] for arm in self.assignments[index]]
-        return Trial.from_sequence(names, self.responses[index], default)
+        order = Trial(
+            self.successes[index], self.sizes[index], self.arms if arms is None else arms
+        ).arms
+        own = self.arms if self.arms and set(self.arms) == set(order) else order
+        return Trial.from_sequence(
+            [own[arm] for arm in self.assignments[index]], self.responses[index], order
+        )
 
     def _summary(self) -> Summary:
         columns = self.sizes.mean(0), self.sizes.std(0), self.successes.mean(0)
@@ -148,8 +153,12 @@ def run_trials(
         assignments[subject] = arms = draw_arms(walk.probabilities, rng)
         responses[subject] = outcomes = respond(subject, arms)
         walk.advance(arms, outcomes)
-    arrays: list[Array] = [walk.successes, walk.sizes, assignments, responses]
-    return Simulation(*(checks.frozen(array.T) for array in arrays))
+    return Simulation(
+        checks.frozen(walk.successes.T),
+        checks.frozen(walk.sizes.T),
+        checks.frozen(assignments.T),
+        checks.frozen(responses.T),
+    )
 
 # %% ../../nbs/source/designs/simulation.ipynb #6942aaa1
 def replay(rule: Rule, trial: Trial) -> Floats:

@@ -77,6 +77,7 @@ class DropTheLoser(Design):
     immigration: int = 1
     uses_assigned: ClassVar[bool] = True
     has_hidden_state: ClassVar[bool] = True
+    pins_successes: ClassVar[bool] = True
     refuses: ClassVar[Mapping[str, str]] = {
         "batch_size": "each draw takes a ball out, so the draws of a batch cannot be independent"
     }

@@ -9,6 +9,7 @@ __all__ = ['exact_cost', 'require_exact', 'path_counts']
 from .._support.budget import Cost, require
 from .._support.checks import Floats
 from ..designs.base import Design
+from ..designs.unknown import NEEDS_A_RULE, UnknownDesign
 from . import kernel
 from .recursion import Counts, Sizes, count_blocks, recursion_cost
 
@@ -24,6 +25,8 @@ def exact_cost(design: Design, n: int, caps: Sizes) -> Cost:
 
 def require_exact(design: Design, n: int, caps: Sizes) -> None:
     """Refuse a law that cannot be computed exactly, or not within the limits."""
+    if isinstance(design, UnknownDesign):
+        raise ValueError(NEEDS_A_RULE)
     if design.has_hidden_state:
         raise ValueError(
             f"{design} keeps a hidden state, so its law cannot be computed exactly. "

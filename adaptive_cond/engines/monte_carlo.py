@@ -6,9 +6,10 @@
 __all__ = ['PARTICLES', 'ISLANDS', 'pool_islands', 'scatter', 'analysis_cost', 'SimulatedMeasure']
 
 # %% ../../nbs/source/engines/monte_carlo.ipynb #f29b7b38
+import copy
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -75,6 +76,12 @@ class SimulatedMeasure(BaseMeasure):
         self.design, self.sizes, self.n_particles = design, sizes, n_particles
         self._seed = int(rng.integers(2**63))
         self._n = int(sizes.sum())
+
+    def with_particles(self, count: int) -> Self:
+        """The same measure, from another number of particles."""
+        other = copy.copy(self)
+        other.n_particles = count
+        return other
 
     def _rng(self, *question: Floats | Ints) -> np.random.Generator:
         words = [np.ascontiguousarray(part, float).view(np.uint32).ravel() for part in question]

@@ -70,7 +70,7 @@ class _Stretch:
     def is_tiny(self) -> bool:
         return self.high - self.low < 1e-9 + 5e-7 * (1 - max(abs(self.low), abs(self.high)))
 
-    def _sure_and(self, more: Bools) -> Bools:
+    def _sure_and(self, more: Any) -> Bools:
         chosen = np.unpackbits(self.sure, count=len(self.observed)).view(bool)
         chosen[self.doubtful[more]] = True
         return chosen

@@ -19,11 +19,12 @@ from scipy import special
 
 from .._support import checks
 from .._support.cache import BoundedCache
-from .._support.checks import Array, Floats, Ints, Seed
+from .._support.checks import Array, Floats, Ints, Names, Seed
 from .._support.display import Printable, Summary
+from .._support.labels import labels_of
 from ..designs.base import Design, checked_design
 from ..designs.contract import calls_user_code
-from ..engines.choice import base_measure, engine_for
+from ..engines.choice import Unmeasured, base_measure, engine_for
 from ..engines.exact import path_counts
 from ..engines.measure import FAR, BaseMeasure, Grid, log_odds
 from ..engines.monte_carlo import PARTICLES
@@ -48,11 +49,12 @@ class ConditionalLaw(Printable):
     """The law of the successes given the `sizes`, for every p. Made by `conditional_law`.
 
     Information needs every p strictly between 0 and 1. An empty arm has no information, and NaN
-    for its moments and estimate.
+    for its moments and estimate. Labelled arguments are matched to the `arms`, if those are named.
     """
 
     design: Design
     _measure: BaseMeasure
+    arms: tuple[str, ...] | None = None
 
     @property
     def measure(self) -> BaseMeasure:
@@ -66,11 +68,13 @@ class ConditionalLaw(Printable):
 
     @property
     def engine(self) -> str:
-        """Either "exact" or "monte-carlo"."""
+        """Either "exact" or "monte-carlo", or "none" for an unknown design."""
+        if isinstance(self._measure, Unmeasured):
+            return "none"
         return "exact" if isinstance(self._measure, Grid) else "monte-carlo"
 
     def _p(self, p: Iterable[float], interior: bool = True) -> Floats:
-        return checks.probabilities(p, self.design.n_arms, interior=interior)
+        return checks.probabilities(p, self.design.n_arms, self.arms, interior=interior)
 
     def _closed(self, p: Iterable[float]) -> Floats:
         """A p that may be 0 or 1, provided that the sizes are still possible there."""
@@ -87,7 +91,10 @@ class ConditionalLaw(Printable):
 
     def logpmf(self, successes: Iterable[int], p: Iterable[float]) -> float:
         """The logarithm of `pmf`, which never underflows."""
-        point, chances = checks.successes_within(successes, self.sizes)[None], self._closed(p)
+        point, chances = (
+            checks.successes_within(successes, self.sizes, self.arms)[None],
+            self._closed(p),
+        )
         total = self._measure.under(chances).moments(log_odds(chances)[None], point).log_total
         return _snapped(self._measure.along(point)[0, 0] - total[0])
 
@@ -143,7 +150,7 @@ class ConditionalLaw(Printable):
 # %% ../../nbs/source/inference/laws.ipynb #9f32fe0c
 def possible_successes(law: ConditionalLaw, successes: Iterable[int]) -> Ints:
     """Return the successes if the design can produce them with the law's sizes."""
-    checked = checks.successes_within(successes, law.sizes)
+    checked = checks.successes_within(successes, law.sizes, law.arms)
     if law.measure.along(checked[None])[0, 0] == -np.inf:
         doubt = "" if law.engine == "exact" else ", or need more n_particles,"
         raise ValueError(
@@ -169,7 +176,7 @@ def conditional_law(
     checks.whole("the total of sizes", checked.sum(), least=1)
     engine = engine_for(design, checked, engine, n_particles)
     measure, _ = base_measure(design, checked, engine, checks.seed_of(rng), n_particles)
-    return ConditionalLaw(design, measure)
+    return ConditionalLaw(design, measure, labels_of(sizes))
 
 # %% ../../nbs/source/inference/laws.ipynb #897a92a6
 class OutcomeList(NamedTuple):
@@ -193,16 +200,17 @@ class ExactLaw(Printable):
         """log C for each possible vector of sizes, with an axis for each arm's successes."""
         return MappingProxyType(self._log_counts)
 
-    def _sizes(self, sizes: Iterable[int]) -> Sizes:
-        checked = tuple(checks.counts("sizes", sizes, self.design.n_arms).tolist())
+    def _sizes(self, sizes: Iterable[int], arms: Names) -> Sizes:
+        checked = tuple(checks.counts("sizes", sizes, self.design.n_arms, arms).tolist())
         if sum(checked) != self.n:
             raise ValueError(f"sizes must add up to n = {self.n}, not {checked}")
         return checked
 
     def logpmf(self, successes: Iterable[int], sizes: Iterable[int], p: Iterable[float]) -> float:
         """The logarithm of `pmf`, which never underflows."""
-        key, chances = self._sizes(sizes), checks.probabilities(p, self.design.n_arms)
-        point = tuple(checks.successes_within(successes, np.array(key)))
+        arms = labels_of(successes, sizes, p)
+        key, chances = self._sizes(sizes, arms), checks.probabilities(p, self.design.n_arms, arms)
+        point = tuple(checks.successes_within(successes, np.array(key), arms))
         if key not in self._log_counts:
             return -math.inf
         likelihood = sum(log_powers(m, chance)[s] for s, m, chance in zip(point, key, chances))
@@ -214,7 +222,8 @@ class ExactLaw(Printable):
 
     def sizes_logpmf(self, sizes: Iterable[int], p: Iterable[float]) -> float:
         """The logarithm of `sizes_pmf`, which never underflows."""
-        key, chances = self._sizes(sizes), checks.probabilities(p, self.design.n_arms)
+        arms = labels_of(sizes, p)
+        key, chances = self._sizes(sizes, arms), checks.probabilities(p, self.design.n_arms, arms)
         if key not in self._log_counts:
             return -math.inf
         return _snapped(special.logsumexp(self._log_counts[key] + log_likelihoods(key, chances)))
@@ -230,10 +239,10 @@ class ExactLaw(Printable):
 
     def given(self, sizes: Iterable[int]) -> ConditionalLaw:
         """The law of the successes, given these sizes."""
-        key = self._sizes(sizes)
+        key = self._sizes(sizes, None)
         if key not in self._log_counts:
             raise ValueError(f"The sizes {key} are impossible under the design: {self.design}")
-        return ConditionalLaw(self.design, Grid(self._log_counts[key]))
+        return ConditionalLaw(self.design, Grid(self._log_counts[key]), labels_of(sizes))
 
     def expected_sizes(self, p: Iterable[float]) -> Floats:
         """The mean number of subjects on each arm."""

@@ -54,9 +54,9 @@ def null_curve(measure: str, t: float, positions: Floats) -> Floats:
     if measure == "rate":
         return np.array([x, np.full(len(x), (1 + t) / 2)])
     if measure == "difference":
-        return np.minimum(x * (1 - abs(t)) + np.maximum([[-t], [t]], 0), 1)
+        return np.asarray(np.minimum(x * (1 - abs(t)) + np.maximum([[-t], [t]], 0), 1))
     if measure == "risk-ratio":
-        return np.minimum(x * np.array([[1 - t], [1 + t]]) / (1 + abs(t)), 1)
+        return np.asarray(np.minimum(x * np.array([[1 - t], [1 + t]]) / (1 + abs(t)), 1))
     gap = np.arcsin(t / (1 + math.sqrt(1 - t * t)) * np.sin(np.pi * positions))
     return np.asarray(np.sin((np.pi * positions + [-gap, gap]) / 2) ** 2)
 

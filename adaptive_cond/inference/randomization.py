@@ -118,8 +118,9 @@ def sampled_pvalue(
     """One trial's p-value, `given` the sizes or not, and its Monte Carlo error."""
     assert trial.assignments is not None and trial.responses is not None
     if not given:
-        arrays = trial.successes, trial.sizes, trial.assignments, trial.responses
-        one = Simulation(*(array[None] for array in arrays))
+        one = Simulation(
+            trial.successes[None], trial.sizes[None], trial.assignments[None], trial.responses[None]
+        )
         pvalue = sampled_pvalues(design, one, pair, name, alternative, n_resamples, rng)[0]
         sides = 2 if alternative == "two-sided" else 1
         return float(pvalue), float(np.sqrt(pvalue * (sides - pvalue) / n_resamples))

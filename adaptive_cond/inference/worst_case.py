@@ -28,7 +28,7 @@ class TwoArmOutcomes:
 
     def index(self, successes: Ints, sizes: Ints) -> int:
         """The place of one outcome, which is given in the law's own order of arms."""
-        same = (self.successes.T == successes[self._rows]) & (self.sizes.T == sizes[self._rows])
+        same = (successes[self._rows] == self.successes.T) & (sizes[self._rows] == self.sizes.T)
         return int(same.all(axis=1).argmax())
 
     def _powers(self, p: Floats) -> tuple[Floats, Floats]:
@@ -49,7 +49,7 @@ class TwoArmOutcomes:
         wins, losses = self._powers(p[self._rows])
         counts, total, start = self._counts * chosen, np.zeros(p.shape[1]), 0
         for possible in self._blocks:
-            size = np.count_nonzero(possible)
+            size = int(np.count_nonzero(possible))
             part, start = counts[start : start + size], start + size
             if size < possible.size:
                 part, sparse = np.zeros(possible.size), part

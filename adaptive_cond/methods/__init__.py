@@ -17,7 +17,15 @@ from adaptive_cond.methods.results import (
 from .table import EFFECTS, INTERVALS, TESTS
 
 # %% ../../nbs/source/methods/index.ipynb #31b4fbae
-for _family in "conditional", "bootstraps", "z_statistic", "rerandomizing":
+for _family in (
+    "conditional",
+    "bootstraps",
+    "z_statistic",
+    "rerandomizing",
+    "given_total",
+    "likelihood_ratio",
+    "design_free",
+):
     importlib.import_module(f"adaptive_cond.methods.{_family}")
 
 _all_ = [EFFECTS, INTERVALS, TESTS, Comparison, ConfidenceIntervals, HypothesisTest, MultipleTests]

@@ -7,14 +7,17 @@ __all__ = []
 
 # %% ../../nbs/source/methods/conditional.ipynb #08af2b46
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from .._support.checks import Array, Bools, Floats, Ints
+from .._support.display import chance
 from ..engines.measure import BaseMeasure, Grid
 from ..engines.monte_carlo import scatter
 from ..inference.exact_intervals import exact_limits
+from ..inference.null_values import from_scale
 from adaptive_cond.inference.odds_ratio import (
     Line,
     combine_strata,
@@ -64,6 +67,7 @@ INTERVALS.add(
         guarantee="covers at least as often as stated, even among trials with these arm sizes",
         one=partial(_tails, mid_p=False),
         every=partial(_every_tails, mid_p=False),
+        valid=True,
         standard=True,
     )
 )
@@ -140,6 +144,7 @@ EFFECTS.add(
         measures=["odds-ratio"],
         one=lambda evidence, question: _odds_ratio([evidence], question),
         strata=_odds_ratio,
+        valid=True,
     )
 )
 TESTS.add(
@@ -151,6 +156,7 @@ TESTS.add(
         one=lambda evidence, question: _test([evidence], question),
         every=_rejections,
         strata=_test,
+        valid=True,
     )
 )
 
@@ -163,14 +169,26 @@ def _profile(evidence: Evidence, question: Question) -> Comparison:
         for each in (table, *table.replicates)
     ]
     label = f"approximate, by {'simulated ' * (len(values) > 1)}profile conditional likelihood"
-    return comparison_from(np.array(values), trial, question, label)
+    found = comparison_from(np.array(values), trial, question, label)
+    null, pvalue = float(from_scale(question.measure, 0)), _test([evidence], question).pvalue
+    if (found.low <= null <= found.high) == (pvalue > 1 - level):
+        return found
+    note = (
+        f"This approximate interval {'includes' if pvalue <= 1 - level else 'excludes'} {null:g}, "
+        f"but the conditional test has p = {chance(pvalue)}. For an interval with a guarantee and "
+        'a test that agrees with it, use method="likelihood-ratio".'
+    )
+    return replace(found, notes=(*found.notes, note))
 
 
 def _profile_covers(outcomes: AllOutcomes, question: Question, p: Floats) -> Bools:
+    p = p[list(question.pair[::-1])]
     best, measure, level = outcomes.fits()[:, 1, 0], question.measure, question.confidence_level
 
     def solve(grid: BaseMeasure, points: Ints, rows: slice) -> Array:
         assert isinstance(grid, Grid)
+        if question.pair == (0, 1):
+            grid, points = Grid(grid.log_counts.T), points[:, ::-1]
         return profile_covers(grid, points, best[rows], measure, level, p)
 
     key = "profile", question, round(scaled_effect(measure, p), 12)
@@ -185,5 +203,6 @@ EFFECTS.add(
         measures=["difference", "risk-ratio"],
         one=_profile,
         covers=_profile_covers,
+        seconds=0.03,
     )
 )

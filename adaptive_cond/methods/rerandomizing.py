@@ -65,5 +65,8 @@ TESTS.add(
         every=_rejections,
         suits=lambda evidence: evidence.trial.assignments is not None,
         planned_on="sampled",
+        valid=True,
+        needs="design",
+        pairwise=False,
     )
 )

@@ -80,7 +80,10 @@ class Comparison(Printable):
 # %% ../../nbs/source/methods/results.ipynb #1f836968
 @dataclass(frozen=True, repr=False)
 class HypothesisTest(Printable):
-    """A test that `arm` and `reference` have the same success probability."""
+    """A test that `arm` and `reference` have the same success probability.
+
+    With a `margin`, the null hypothesis is instead that the `measure` has that value.
+    """
 
     pvalue: float
     statistic: float
@@ -92,6 +95,8 @@ class HypothesisTest(Printable):
     simulated: bool = False
     monte_carlo_error: float = 0.0
     notes: tuple[str, ...] = ()
+    measure: str | None = None
+    margin: float | None = None
 
     def _summary(self) -> Summary:
         relation = {"two-sided": "differs from", "greater": "beats", "less": "is worse than"}
@@ -99,6 +104,12 @@ class HypothesisTest(Printable):
             ("Alternative", f"{self.arm} {relation[self.alternative]} {self.reference}"),
             ("p-value", chance(self.pvalue)),
         ]
+        if self.margin is not None:
+            side = {"two-sided": "not", "greater": "above", "less": "below"}[self.alternative]
+            effect = f"the {self.measure} of {self.arm} against {self.reference}".replace(
+                "-ratio", " ratio", 1
+            )
+            facts[0] = "Alternative", f"{effect} is {side} {self.margin:g}"
         if self.simulated:
             facts.append(("Monte Carlo error", number(self.monte_carlo_error, 4)))
         return Summary(self.label[0].upper() + self.label[1:], facts, notes=self.notes)

@@ -7,7 +7,7 @@ __all__ = ['OperatingCharacteristics', 'operating_characteristics']
 
 # %% ../../nbs/source/planning/characteristics.ipynb #d6c3408b
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,6 +16,7 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats, Seed
 from .._support.display import Printable, Summary
+from .._support.labels import labels_of
 from ..designs.base import Design, checked_design
 from ..engines.monte_carlo import scatter
 from ..methods.sampled_outcomes import SampledOutcomes
@@ -23,8 +24,8 @@ from ..methods.table import Question
 from . import averages
 from .averages import Scenario
 from .settings import GROUPS, Settings, plan_settings
-from .tables import checked_columns, is_sampled, plan_summary, table_row
-from ..trial import arm_pair
+from .tables import checked_columns, plan_summary, table_row
+from ..trial import FIRST, SECOND
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -128,11 +129,11 @@ class _Inference(_Estimation):
     def length(
         self, method: str, confidence_level: float = 0.95, *, simultaneous: bool = True
     ) -> Floats:
-        """The expected length of each arm's interval. The arguments are those of `coverage`."""
-        weights, (low, high) = averages.weighted_limits(
-            self._scenario, method, confidence_level, simultaneous
-        )
-        return np.asarray(weights @ high - weights @ low)
+        """The expected length of each arm's interval. The arguments are those of `coverage`.
+
+        That of the likelihood-ratio interval comes from a grid, and is good to about 0.005.
+        """
+        return averages.length(self._scenario, method, confidence_level, simultaneous)
 
     def relative_length(self, method: str, confidence_level: float = 0.95) -> float:
         """The paper's Rel-L: a method's total expected length over the conditional bootstrap's."""
@@ -141,10 +142,33 @@ class _Inference(_Estimation):
         ]
         return float(lengths[0] / lengths[1]) if lengths[1] else np.nan
 
-    def comparison_coverage(self, measure: str, confidence_level: float = 0.95) -> float:
-        """The exact coverage of the two-arm interval for the "difference" or the "risk-ratio"."""
-        question = Question(measure=measure, confidence_level=confidence_level)
-        return averages.effect_coverage(self._scenario, question)
+    def comparison_coverage(
+        self,
+        measure: str,
+        confidence_level: float = 0.95,
+        *,
+        method: str | None = None,
+        arm: int | str = SECOND,
+        reference: int | str = FIRST,
+    ) -> float:
+        """The chance that an effect's interval covers. The options are as in `Analysis.compare`."""
+        pair = self._scenario.settings.pair(arm, reference)
+        question = Question(pair=pair, measure=measure, confidence_level=confidence_level)
+        return averages.effect_coverage(self._scenario, method, question)
+
+    def difference_length(
+        self,
+        method: str,
+        confidence_level: float = 0.95,
+        *,
+        arm: int | str = SECOND,
+        reference: int | str = FIRST,
+    ) -> float:
+        """The expected length of the interval for the difference, by a method of `Analysis.compare`."""
+        question = Question(
+            pair=self._scenario.settings.pair(arm, reference), confidence_level=confidence_level
+        )
+        return averages.effect_length(self._scenario, method, question)
 
     def power(
         self,
@@ -152,16 +176,21 @@ class _Inference(_Estimation):
         *,
         alpha: float = 0.05,
         alternative: str = "two-sided",
-        arm: int = 1,
-        reference: int = 0,
+        arm: int | str = SECOND,
+        reference: int | str = FIRST,
         mid_p: bool = False,
+        measure: str = "difference",
+        margin: float | None = None,
     ) -> float:
         """The chance that a test's p-value is at most `alpha`. Options are as in `Analysis.test`.
 
-        The randomization test's power is always simulated, from at most 2,000 trials.
+        The randomization test's power is always simulated, from at most 2,000 trials. So is that of
+        a test that is itself simulated, from `n_analyses`.
         """
-        pair = arm_pair(tuple(map(str, range(len(self._scenario.p)))), arm, reference)
-        question = Question(pair=pair, alternative=alternative, mid_p=mid_p)
+        pair = self._scenario.settings.pair(arm, reference)
+        question = Question(
+            pair=pair, alternative=alternative, mid_p=mid_p, measure=measure, margin=margin
+        )
         return averages.power(self._scenario, method, question, alpha)
 
 # %% ../../nbs/source/planning/characteristics.ipynb #94f14bb9
@@ -200,11 +229,21 @@ class OperatingCharacteristics(_Inference, Printable):
 
     def at(self, p: Iterable[float]) -> Self:
         """The same plan at another `p`. Whatever does not depend on p is reused."""
-        return replace(self, p=checks.probabilities(p, self.design.n_arms), _samples={})
+        return replace(
+            self, p=checks.probabilities(p, self.design.n_arms, self._settings.arms), _samples={}
+        )
+
+    def _at_null(self, options: Mapping[str, Any]) -> Self:
+        pair = self._settings.pair(options.get("arm", SECOND), options.get("reference", FIRST))
+        null = {name: options[name] for name in ("measure", "margin") if name in options}
+        return self.at(averages.null_rates(self.p, Question(pair=pair, **null)))
 
     def type_i_error(self, method: str = "conditional", **options: Any) -> float:
-        """The `power` when every arm has the mean of `p`. Use `at` for another common value."""
-        return self.at([float(self.p.mean())] * len(self.p)).power(method, **options)
+        """The `power` when every arm has the mean of `p`. Use `at` for another common value.
+
+        With a `margin`, the pair is moved to the nearest rates that have that effect.
+        """
+        return self._at_null(options).power(method, **options)
 
     def standard_error(self, name: str, *arguments: Any, **options: Any) -> Any:
         """The simulation error of a characteristic, as in `standard_error("coverage", "wald")`.
@@ -218,11 +257,10 @@ class OperatingCharacteristics(_Inference, Printable):
             found = getattr(plan, name)
             return found(*arguments, **options) if callable(found) else found
 
-        if self.engine == "exact" and not is_sampled(*arguments, *options.values()):
+        if not self._settings.is_simulated(name, *arguments, *options.values()):
             return 0 * value(self)
         if name == "type_i_error":
-            null = self.at([float(self.p.mean())] * len(self.p))
-            return null.standard_error("power", *arguments, **options)
+            return self._at_null(options).standard_error("power", *arguments, **options)
         return scatter([value(replace(self, _left_out=group)) for group in range(GROUPS)])[()]
 
     def to_frame(
@@ -233,17 +271,21 @@ class OperatingCharacteristics(_Inference, Printable):
         confidence_level: float = 0.95,
         alpha: float = 0.05,
         alternative: str = "two-sided",
+        measure: str = "difference",
+        margin: float | None = None,
     ) -> "DataFrame":
         """The characteristics as one row. A per-arm column ends in the arm's number, from 1.
 
-        `methods` are the intervals to include: by default all five, or "exact" and "wald" under
-        simulation. `tests` add their power, at `alpha` and for the `alternative`. Simulated
+        `methods` are the intervals to include: by default the paper's five, or "exact" and "wald" under
+        simulation. `tests` add their power, with the options of `power`. Simulated
         columns have their errors in columns "se_...".
         """
         import pandas as pd
 
-        columns = checked_columns(methods, tests, confidence_level, alpha, alternative)
-        return pd.DataFrame([table_row(self, columns)])
+        columns = checked_columns(
+            methods, tests, confidence_level, alpha, alternative, measure, margin
+        )
+        return pd.DataFrame([table_row(self, self._settings, columns)])
 
     def _summary(self) -> Summary:
         return plan_summary(self, self._settings)
@@ -271,4 +313,4 @@ def operating_characteristics(
     """
     chances = checks.probabilities(p, checked_design(design).n_arms)
     settings = plan_settings(design, n, engine, conventions, n_trials, n_analyses, rng)
-    return OperatingCharacteristics(chances, settings, {})
+    return OperatingCharacteristics(chances, replace(settings, arms=labels_of(p)), {})

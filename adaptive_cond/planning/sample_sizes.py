@@ -7,35 +7,47 @@ __all__ = ['SampleSize', 'sample_size']
 
 # %% ../../nbs/source/planning/sample_sizes.ipynb #bdcdfcbe
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from .._support import checks
 from .._support.budget import Cost, require
-from .._support.checks import Seed
-from .._support.display import Printable, Summary, number
+from .._support.checks import Floats, Seed
+from .._support.display import Printable, Summary, in_words, number
+from .._support.golden_section import bracketed_maximum
+from .._support.labels import labels_of
 from .._support.progress import progress
 from ..designs.base import Design, checked_design
 from ..designs.simulation import simulation_cost
-from ..methods.results import ALTERNATIVES
+from ..inference.null_values import null_curve
+from ..inference.worst_case import nuisance_grid
+from ..inference.z_tests import oriented
+from ..methods.answers import PLANNING_RESAMPLES
+from ..methods.outcomes import REACHED
 from ..methods.sampled_outcomes import analysis_seconds
-from ..methods.table import TESTS
-from .characteristics import operating_characteristics
+from ..methods.table import TESTS, Question
+from .averages import null_rates
+from adaptive_cond.planning.characteristics import (
+    OperatingCharacteristics,
+    operating_characteristics,
+)
 from .settings import listing_cost, plan_settings
 from .studies import grid_axis
-from .tables import is_sampled
-from ..trial import arm_pair
+from ..trial import FIRST, SECOND, arm_pair
 
 # %% ../../nbs/source/planning/sample_sizes.ipynb #47c2462a
 @dataclass(frozen=True, repr=False)
 class SampleSize(Printable):
     """The smallest candidate `n` that reached the goal, with its `power`.
 
-    `standard_error` is that of the power, and is zero unless it was `simulated`.
+    `standard_error` is that of the power, and is zero unless it was `simulated`. `alpha` is the
+    level that was asked for, and `attained_level` the test's real type I error: the largest over
+    the null hypothesis, or if simulated, the one at the mean of p. `larger` holds the (n, power) of
+    any of the next few candidates that have less power.
     """
 
     n: int
@@ -46,12 +58,120 @@ class SampleSize(Printable):
     alpha: float
     alternative: str
     design: Design
+    attained_level: float = math.nan
+    larger: tuple[tuple[int, float], ...] = ()
+    notes: tuple[str, ...] = ()
 
     def _summary(self) -> Summary:
         error = f" ± {number(self.standard_error)}, by simulation" * self.simulated
-        facts = [("Design", str(self.design)), ("Power", number(self.power) + error)]
-        facts.append(("Test", f"{self.alternative}, at the level {self.alpha:g}"))
-        return Summary(f"The {self.method} test needs {self.n} subjects", facts)
+        where = "at the mean of p, by simulation" if self.simulated else "at its largest"
+        facts = [
+            ("Design", str(self.design)),
+            ("Power", number(self.power) + error),
+            ("Test", f"{self.alternative}, rejecting when p <= {self.alpha:g}"),
+            ("Real type I error", f"{number(self.attained_level)} {where}"),
+        ]
+        return Summary(f"The {self.method} test needs {self.n} subjects", facts, notes=self.notes)
+
+# %% ../../nbs/source/planning/sample_sizes.ipynb #812f5b7c
+class _Search(NamedTuple):
+    """One test, and the truth at which its power is wanted."""
+
+    design: Design
+    p: Floats
+    method: str
+    question: Question
+    alpha: float
+    seed: int
+
+    def plan(self, n: int) -> OperatingCharacteristics:
+        return operating_characteristics(self.design, n, self.p, rng=self.seed)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        asked = {
+            name: getattr(self.question, name)
+            for name in ("alternative", "mid_p", "measure", "margin")
+        }
+        return asked | {
+            "alpha": self.alpha,
+            "arm": self.question.pair[0],
+            "reference": self.question.pair[1],
+        }
+
+    def is_simulated(self, n: int) -> bool:
+        return plan_settings(self.design, n).is_simulated("power", self.method)
+
+    def seconds(self, n: int) -> float:
+        kind = TESTS[self.method].planning(self.design, n)
+        if kind == "sampled":
+            return simulation_cost(self.design, n, 2000 * 20 / self.alpha).seconds
+        if not self.is_simulated(n):
+            return listing_cost(self.design, n).seconds
+        if TESTS[self.method].needs == "design":
+            return 200 * simulation_cost(self.design, n, PLANNING_RESAMPLES).seconds
+        return analysis_seconds(self.design, n, 200) if kind == "analysed" else 0.1
+
+
+def _attained_level(search: _Search, n: int) -> tuple[float, float]:
+    """The type I error, and its simulation error."""
+    plan, question = search.plan(n), search.question
+    if search.is_simulated(n):
+        job = "type_i_error", search.method
+        return plan.type_i_error(search.method, **search.options), plan.standard_error(
+            *job, **search.options
+        )
+
+    def levels(positions: Floats) -> Floats:
+        pairs = null_curve(question.measure, question.null, positions)
+        rates = np.tile(pairs[0], (len(search.p), 1))
+        rates[question.pair[0]] = pairs[1]
+        return np.array([plan.at(p).power(search.method, **search.options) for p in rates.T])
+
+    grid = nuisance_grid(n)
+    best = int(levels(grid).argmax())
+    around = grid[np.clip([[best - 1], [best + 1]], 0, len(grid) - 1)]
+    return float(max(levels(grid[[best]])[0], bracketed_maximum(levels, *around)[0])), 0.0
+
+
+def _result(search: _Search, n: int, goal: float, further: Sequence[int]) -> SampleSize:
+    plan, (level, level_error) = search.plan(n), _attained_level(search, n)
+    power, notes = plan.power(search.method, **search.options), []
+    error = float(plan.standard_error("power", search.method, **search.options))
+    powers = [(size, search.plan(size).power(search.method, **search.options)) for size in further]
+    larger = tuple((size, each) for size, each in powers if each < power - 2 * error - 1e-9)
+    if level > search.alpha * REACHED + 2 * level_error:
+        notes.append(
+            f"This test's real type I error is {number(level)}, above the {search.alpha:g} that was "
+            "asked for, so its power is overstated. Plan with a test that has a guarantee."
+        )
+        checks.warn(notes[-1])
+    if larger:
+        short = " Avoid the sizes that fall short of the goal." * any(
+            each < goal for _, each in larger
+        )
+        listed = in_words([f"{number(each)} at n = {size}" for size, each in larger])
+        notes.append(f"A larger trial can have less power: it is {listed}.{short}")
+    asked = search.method, search.alpha, search.question.alternative, search.design
+    return SampleSize(n, power, error, search.is_simulated(n), *asked, level, larger, tuple(notes))
+
+# %% ../../nbs/source/planning/sample_sizes.ipynb #1874e403
+def _rough_size(search: _Search, goal: float) -> int:
+    """What equal arms would need, by the normal approximation. It says how far the search will go."""
+    question, sides = search.question, 2 if search.question.alternative == "two-sided" else 1
+    rows = list(question.pair[::-1])
+    null = (
+        null_rates(search.p, question)[rows]
+        if question.margin is not None
+        else np.full(2, search.p[rows].mean())
+    )
+    gap = float(np.diff(np.arcsin(np.sqrt(search.p[rows])) - np.arcsin(np.sqrt(null)))[0])
+    if oriented(np.array(gap), question.alternative) <= 1e-9:
+        raise ValueError(
+            f"p = {search.p} has no effect in the direction of {question.alternative!r}"
+        )
+    z = special.ndtri(goal) - special.ndtri(search.alpha / sides)
+    return math.ceil(search.design.n_arms / 2 * (z / gap) ** 2)
 
 
 def sample_size(
@@ -62,9 +182,11 @@ def sample_size(
     method: str = "conditional",
     alpha: float = 0.05,
     alternative: str = "two-sided",
-    arm: int = 1,
-    reference: int = 0,
+    arm: int | str = SECOND,
+    reference: int | str = FIRST,
     mid_p: bool = False,
+    measure: str = "difference",
+    margin: float | None = None,
     ns: Iterable[int] | None = None,
     rng: Seed = None,
 ) -> SampleSize:
@@ -75,43 +197,35 @@ def sample_size(
     is simulated. The other options are those of `OperatingCharacteristics.power`.
     """
     chances = checks.probabilities(p, checked_design(design).n_arms)
-    checks.one_of("method", method, TESTS)
     goal, alpha = checks.level("power", power), checks.level("alpha", alpha)
-    arm, reference = arm_pair(tuple(map(str, range(len(chances)))), arm, reference)
-    gap = np.arcsin(np.sqrt(chances[arm])) - np.arcsin(np.sqrt(chances[reference]))
-    side = checks.one_of("alternative", alternative, ALTERNATIVES)
-    if {"two-sided": abs(gap), "greater": gap, "less": -gap}[side] <= 0:
-        raise ValueError(f"p = {chances} has no effect in the direction of {alternative!r}")
-    # The normal approximation for equal allocation says roughly how far the search will go.
-    z = special.ndtri(goal) - special.ndtri(alpha / (2 if side == "two-sided" else 1))
-    guess = math.ceil(design.n_arms / 2 * (z / gap) ** 2)
+    pair = arm_pair(labels_of(p) or tuple(map(str, range(len(chances)))), arm, reference)
+    question = Question(
+        pair=pair, alternative=alternative, mid_p=mid_p, measure=measure, margin=margin
+    )
+    search = _Search(
+        design, chances, TESTS.choose(method, question).name, question, alpha, checks.seed_of(rng)
+    )
+    guess = _rough_size(search, goal)
     if ns is None and guess > 500:
         raise ValueError(f"This power needs about {guess:,} subjects: give candidates in ns=")
     given = range(2, min(500, 4 * guess + 30) + 1) if ns is None else grid_axis("ns", ns)
-    candidates = sorted({checks.whole("n", n, least=1) for n in given})
-    expected = [n for n in candidates if n <= 1.2 * guess]
-    seconds = sum(_power_seconds(design, n, method, alpha) for n in expected)
-    require(Cost(seconds), f"Trying every n up to about {guess}", "Give fewer candidates in ns=.")
-    options: dict[str, Any] = {"alpha": alpha, "alternative": side, "mid_p": mid_p}
-    options |= {"arm": arm, "reference": reference}
-    seed, spent = checks.seed_of(rng), 0.0
-    for n in progress(candidates, "Trying sample sizes", math.inf):
-        spent += _power_seconds(design, n, method, alpha)
-        require(Cost(spent), f"Going on to n = {n}", "Give fewer candidates in ns=.")
-        plan = operating_characteristics(design, n, chances, rng=seed)
-        if (reached := plan.power(method, **options)) >= goal:
-            error = float(plan.standard_error("power", method, **options))
-            simulated = plan.engine != "exact" or is_sampled(method)
-            return SampleSize(n, reached, error, simulated, method, alpha, side, design)
+    candidates, advice = (
+        sorted({checks.whole("n", n, least=1) for n in given}),
+        "Give fewer candidates in ns=.",
+    )
+    seconds, spent = sum(search.seconds(n) for n in candidates if n <= 1.2 * guess), 0.0
+    require(Cost(seconds), f"Trying every n up to about {guess}", advice)
+    for i, n in enumerate(progress(candidates, "Trying sample sizes", math.inf)):
+        spent += search.seconds(n)
+        require(Cost(spent), f"Going on to n = {n}", advice)
+        if (reached := search.plan(n).power(method, **search.options)) >= goal:
+            further = [
+                size
+                for size in candidates[i + 1 : i + 11]
+                if size <= 1.25 * n + 5 and search.seconds(size) < 5
+            ]
+            return _result(search, n, goal, further)
     raise ValueError(
         f"No candidate reaches power {goal:g}. At n = {n} it is {reached:.3f}, where equal arms would "
         f"need about {guess}. Try another test or design, or give larger candidates in ns=."
     )
-
-
-def _power_seconds(design: Design, n: int, method: str, alpha: float) -> float:
-    if is_sampled(method):
-        return simulation_cost(design, n, 2000 * 20 / alpha).seconds
-    if plan_settings(design, n).engine == "exact":
-        return listing_cost(design, n).seconds
-    return analysis_seconds(design, n, 200) if TESTS[method].planned_on == "analysed" else 0.1

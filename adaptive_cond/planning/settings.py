@@ -7,6 +7,7 @@ __all__ = ['METHODS', 'GROUPS', 'Settings', 'listing_cost', 'plan_settings']
 
 # %% ../../nbs/source/planning/settings.ipynb #08812b42
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .._support import checks
@@ -14,11 +15,13 @@ from .._support.budget import Cost, require
 from .._support.checks import Seed
 from ..designs.base import Design, checked_design
 from ..designs.simulation import simulation_cost
+from ..designs.unknown import UnknownDesign
 from ..engines.choice import choose_engine
 from ..engines.exact import exact_cost, require_exact
 from ..inference.laws import exact_law, outcome_count
 from ..methods.outcomes import AllOutcomes, solving_cost
-from ..methods.table import INTERVALS
+from ..methods.table import EFFECTS, INTERVALS, TESTS, Method
+from ..trial import arm_pair
 
 # The intervals that tables and plots include unasked, with their labels.
 METHODS = {name: method.label for name, method in INTERVALS.items() if method.standard}
@@ -36,15 +39,36 @@ class Settings:
     n_trials: int
     n_analyses: int
     seed: int
+    arms: tuple[str, ...] | None = None  # the labels of p, if it had any
 
     @functools.cached_property
     def exact(self) -> AllOutcomes:
         """Every outcome."""
         return AllOutcomes(exact_law(self.design, self.n))
 
+    def pair(self, arm: int | str, reference: int | str) -> tuple[int, int]:
+        """The indices of two arms."""
+        return arm_pair(self.arms or tuple(map(str, range(self.design.n_arms))), arm, reference)
+
+    def is_simulated(self, characteristic: str, *arguments: object) -> bool:
+        """Whether a characteristic with these arguments can have a simulation error."""
+        tables: dict[str, Mapping[str, Method]] = {
+            "power": TESTS,
+            "type": TESTS,
+            "comparison": EFFECTS,
+            "difference": EFFECTS,
+        }
+        methods = tables.get(characteristic.partition("_")[0], INTERVALS)
+        named = [methods[each] for each in arguments if isinstance(each, str) and each in methods]
+        return self.engine != "exact" or any(
+            self.simulates(each.planning(self.design, self.n)) for each in named
+        )
+
     def simulates(self, planned_on: str) -> bool:
         """Whether a method that is planned on this kind of outcomes gets simulated ones."""
-        return planned_on == "sampled" or (planned_on != "exact" and self.engine != "exact")
+        return planned_on in ("sampled", "few") or (
+            planned_on != "exact" and self.engine != "exact"
+        )
 
 
 def listing_cost(design: Design, n: int) -> Cost:
@@ -65,6 +89,8 @@ def plan_settings(
 ) -> Settings:
     """Check a plan and choose its engine. `tables` counts the estimates and intervals wanted."""
     design, n = checked_design(design), checks.whole("n", n, least=1)
+    if isinstance(design, UnknownDesign):
+        raise ValueError("A trial can be planned only under a stated design, not UnknownDesign")
     n_trials = checks.whole("n_trials", n_trials, least=GROUPS)
     n_analyses = min(n_trials, checks.whole("n_analyses", n_analyses, least=GROUPS))
     if checks.one_of("conventions", conventions, ["all-outcomes", "paper"]) == "paper":

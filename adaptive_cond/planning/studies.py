@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from .._support import checks
 from .._support.budget import Cost, current_limits, require, set_limits
 from .._support.checks import Floats, Seed
+from .._support.labels import labels_of
 from .._support.progress import progress
 from ..designs.base import Design, checked_design
 from ..methods.outcomes import solving_cost
@@ -34,7 +35,7 @@ def _rows(
     if current_limits() != limits:  # a worker process starts with the defaults
         set_limits(seconds=limits.seconds, gibibytes=limits.gibibytes)
     settings = replace(settings)  # a copy, so that its law is released when the unit ends
-    return [table_row(OperatingCharacteristics(p, settings, {}), columns) for p in ps]
+    return [table_row(OperatingCharacteristics(p, settings, {}), settings, columns) for p in ps]
 
 
 def grid_axis(name: str, values: Any) -> list[Any]:
@@ -56,6 +57,8 @@ def study(
     confidence_level: float = 0.95,
     alpha: float = 0.05,
     alternative: str = "two-sided",
+    measure: str = "difference",
+    margin: float | None = None,
     conventions: str = "all-outcomes",
     engine: str = "auto",
     n_trials: int = 10_000,
@@ -73,13 +76,15 @@ def study(
     rules = grid_axis("designs", designs.values() if isinstance(designs, Mapping) else designs)
     names = list(designs) if isinstance(designs, Mapping) else list(map(str, rules))
     sizes, grid = [checks.whole("n", n, least=1) for n in grid_axis("ns", ns)], grid_axis("ps", ps)
-    columns = checked_columns(methods, tests, confidence_level, alpha, alternative)
+    columns = checked_columns(methods, tests, confidence_level, alpha, alternative, measure, margin)
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     options = engine, conventions, n_trials, n_analyses, checks.seed_of(rng)
     units, labels, seconds = [], [], 0.0
     for name, design in zip(names, rules):
-        chances = [checks.probabilities(p, checked_design(design).n_arms) for p in grid]
+        chances = [
+            checks.probabilities(p, checked_design(design).n_arms, labels_of(*grid)) for p in grid
+        ]
         if isinstance(executor, ProcessPoolExecutor):
             _require_picklable(design)
         for n in sizes:

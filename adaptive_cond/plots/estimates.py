@@ -11,21 +11,25 @@ from matplotlib.axes import Axes
 
 from .._support.display import percent
 from ..analysis.one_trial import Analysis
+from ..methods.table import EXACT
 from .style import COLOURS, axes_or_new, plain_text
 
 # %% ../../nbs/source/plots/estimates.ipynb #4e989bc4
 def forest(
     analysis: Analysis,
     *,
-    method: str = "exact",
+    method: str = EXACT,
     confidence_level: float = 0.95,
     ax: Axes | None = None,
 ) -> Axes:
     """Each arm's CMLE and interval, with the UMLE beside it."""
     trial, intervals = analysis.trial, analysis.confidence_interval(confidence_level, method=method)
     ax, rows = axes_or_new(ax, 1.5 + 0.5 * trial.n_arms), np.arange(trial.n_arms)
-    ax.hlines(rows, *intervals, color=COLOURS.get(method, COLOURS["neutral"]), linewidth=2.5)
-    ax.plot(analysis.cmle, rows, "o", color=COLOURS["cmle"], markersize=9, label="CMLE")
+    ax.hlines(
+        rows, *intervals, color=COLOURS.get(intervals.method, COLOURS["neutral"]), linewidth=2.5
+    )
+    if analysis.engine != "none":
+        ax.plot(analysis.cmle, rows, "o", color=COLOURS["cmle"], markersize=9, label="CMLE")
     ax.plot(analysis.umle, rows + 0.22, "^", color=COLOURS["umle"], markersize=8, label="UMLE")
     counts = zip(trial.arms, trial.successes, trial.sizes)
     ax.set_yticks(rows, [f"{plain_text(arm)} ({s}/{n})" for arm, s, n in counts])

@@ -21,6 +21,8 @@ COLOURS = {
     "conditional-bootstrap": "#CC79A7",
     "unconditional-bootstrap": "#E69F00",
     "wald": "#D55E00",
+    "likelihood-ratio": "#009E73",
+    "anytime": "#8C8C8C",
 }
 DASHES: dict[str, tuple[float, ...]] = {
     "exact": (),
@@ -28,6 +30,8 @@ DASHES: dict[str, tuple[float, ...]] = {
     "conditional-bootstrap": (4, 1.5, 1, 1.5),
     "unconditional-bootstrap": (2.5, 2),
     "wald": (1, 1.5),
+    "likelihood-ratio": (7, 2),
+    "anytime": (1, 3),
 }
 
 # %% ../../nbs/source/plots/style.ipynb #90c057c7

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._support import checks
+from .._support.labels import label
 from adaptive_cond.reading.columns import (
     candidates,
     cell,
@@ -26,7 +27,7 @@ from .layouts import Layout, data_rows, find_layout
 from .responses import MISSING, read_responses
 from .row_order import DATE_ORDERS, sort_rows
 from .sheets import Row, Sheet, read_sheet
-from ..trial import Trial, label, sorted_names
+from ..trial import Trial, sorted_names
 
 # %% ../../nbs/source/reading/reader.ipynb #c24f94ca
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 
 from .._support.budget import TooLargeError
 from .._support.checks import warn
-from ..trial import label
+from .._support.labels import label
 
 MAX_BYTES = 20 * 2**20  # of a file, and of a workbook once it is unpacked
 MAX_ROWS = 100_000

@@ -23,7 +23,8 @@ _FEATURED = [  # these come first, and are the ones on the website
     "Complete randomization",
 ]
 _EXAMPLES = {name: each for entry in CATALOGUE.values() for name, each in entry.examples.items()}
-DESIGNS = {name: _EXAMPLES[name] for name in _FEATURED} | _EXAMPLES
+_BLOCKED = "RPW after a block of 6"
+DESIGNS = {name: _EXAMPLES[name] for name in [*_FEATURED, _BLOCKED]} | _EXAMPLES
 
 
 class Control(NamedTuple):
@@ -50,7 +51,7 @@ class Explorer(NamedTuple):
             return View([], f"There is no picture for these settings. {error}")
 
 # %% ../../nbs/source/widgets/controls.ipynb #600c68d5
-_NAMES, _BLOCKED = list(DESIGNS), "RPW after a block of 6"
+_NAMES = list(DESIGNS)
 _EXACT = [name for name, design in DESIGNS.items() if not design.has_hidden_state]
 _FINE = [k / 100 for k in (2, *range(5, 100, 5), 98)]
 _TENTHS = [k / 10 for k in range(1, 10)]

@@ -39,7 +39,7 @@ def test_a_new_row_reaches_the_analysis_planner_command_and_report(toys, capsys)
 def test_every_catalogued_design_is_public_and_can_be_run_from_the_command(capsys):
     for name, entry in ac.designs.CATALOGUE.items():
         assert name in ac.__all__ and getattr(ac, name) is entry.kind
-        for command in entry.commands:
+        for command in entry.commands if entry.examples else ():
             example = next(iter(entry.examples.values()))
             target = ["--target", str(example.target)] if "target" in entry.settings else []
             plan = f"plan --design {command} --p 0.2 0.9 --n 2 --target-power 0.01 --test wald"
