@@ -31,7 +31,8 @@ website:
           - nbs/tutorial/12_case_studies.ipynb
           - nbs/tutorial/13_modern_designs.ipynb
           - nbs/tutorial/14_thompson.ipynb
-          - nbs/tutorial/15_explorers.ipynb
+          - nbs/tutorial/15_conditioning.ipynb
+          - nbs/tutorial/17_explorers.ipynb
       - section: How-to guides
         contents:
           - nbs/guides/own_trial.ipynb

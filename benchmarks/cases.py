@@ -57,6 +57,11 @@ def four_arms(design: ac.Design) -> float:
     return time.perf_counter() - start
 
 
+def guaranteed_interval(design: ac.Design, n: int) -> float:
+    trial = design.simulate(n, P, rng=1).trial()
+    return timed(lambda: ac.analyze(trial, design).compare("difference", method="likelihood-ratio"))
+
+
 def everything(n: int, p: tuple[float, float] = P) -> object:
     tests = ["conditional", "unconditional", "wald"]
     return ac.operating_characteristics(RPW, n, p).to_frame(tests=tests)
@@ -139,6 +144,14 @@ CASES: dict[str, Callable[[], float]] = {
     "Monte Carlo analysis, Thompson in batches of 10, four arms, n = 200": partial(
         four_arms, ac.ThompsonSampling(n_arms=4, floor=0.1).with_burn_in(40).in_batches(10)
     ),
+    **{
+        f"Guaranteed interval for the difference, {name}, n = {n}": partial(
+            guaranteed_interval, design, n
+        )
+        for name, design in {"RPW": RPW, "Thompson": ac.ThompsonSampling().with_burn_in(6)}.items()
+        for n in (50, 150)
+    },
+    "Recommending an analysis, RPW, n = 50": partial(timed, partial(ac.recommend, RPW, 50, P)),
     "Simulating 10,000 RPW trials of 50": partial(
         timed, partial(RPW.simulate, 50, P, n_trials=10_000), 5
     ),

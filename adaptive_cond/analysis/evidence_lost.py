@@ -35,12 +35,17 @@ def information_kept(trial: Trial, law: ConditionalLaw) -> float:
 
 # %% ../../nbs/source/analysis/evidence_lost.ipynb #2cb4eee3
 LITTLE = 0.4  # of the information
-_CLEAR = 1.0  # standard errors between two observed rates
-_FAR = 2.0  # standard errors between an arm's two estimates
+# Each distance is taken as it stands, but is held between two multiples of its standard error.
+_CLEAR = 0.1, 0.5, 1.0  # between two observed rates
+_FAR = 0.25, 1.2, 1.5  # between an arm's two estimates
 
 INSTEAD = (
     'Read the observed rates, with method="likelihood-ratio" for intervals, comparisons and tests.'
 )
+
+
+def _distance(rule: tuple[float, float, float], variances: Floats) -> Floats:
+    return np.clip(rule[0], rule[1] * np.sqrt(variances), rule[2] * np.sqrt(variances))
 
 
 def _signs(trial: Trial, cmle: Floats, kept: float) -> list[str]:
@@ -50,14 +55,16 @@ def _signs(trial: Trial, cmle: Floats, kept: float) -> list[str]:
     )
     variances = smoothed * (1 - smoothed) / np.maximum(trial.sizes, 1)
     signs = [f"keeps only {kept:.0%} of the information"] * (kept < LITTLE)
-    clear = np.subtract.outer(umle, umle) > _CLEAR * np.sqrt(np.add.outer(variances, variances))
+    clear = np.subtract.outer(umle, umle) > _distance(_CLEAR, np.add.outer(variances, variances))
     for higher, lower in np.argwhere(clear & (np.subtract.outer(cmle, cmle) < 0))[:1]:
         signs.append(
-            f"puts {trial.arms[lower]} above {trial.arms[higher]}, against the observed order"
+            f"reverses the observed order of arms {trial.arms[lower]} and {trial.arms[higher]}"
         )
-    moves = np.nan_to_num(np.abs(cmle - umle) / np.sqrt(variances))
-    if moves[k := moves.argmax()] > _FAR:
-        signs.append(f"moves the estimate for {trial.arms[k]} from {umle[k]:.2f} to {cmle[k]:.2f}")
+    moves = np.nan_to_num(np.abs(cmle - umle) / _distance(_FAR, variances))
+    if moves[k := moves.argmax()] > 1:
+        signs.append(
+            f"moves the estimate for arm {trial.arms[k]} from {umle[k]:.2f} to {cmle[k]:.2f}"
+        )
     return signs
 
 

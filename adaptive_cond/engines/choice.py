@@ -62,7 +62,7 @@ class Unmeasured(BaseMeasure):
     def __init__(self, sizes: Ints) -> None:
         self.sizes = sizes
 
-    def along(self, points: Ints) -> Floats:
+    def along(self, points: Ints, centre: Ints | None = None) -> Floats:
         raise ValueError(NEEDS_A_RULE)
 
     def under(self, p: Floats) -> Table:

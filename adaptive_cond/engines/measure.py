@@ -46,8 +46,11 @@ class BaseMeasure:
 
     sizes: Ints
 
-    def along(self, points: Ints) -> Floats:
-        """log C at the points, on a new first axis: the value, then any jackknife replicates."""
+    def along(self, points: Ints, centre: Ints | None = None) -> Floats:
+        """log C at the points, on a new first axis: the value, then any jackknife replicates.
+
+        A simulated measure takes most care near `centre`.
+        """
         raise NotImplementedError
 
     def under(self, p: Floats) -> "Table":
@@ -62,7 +65,7 @@ class BaseMeasure:
         """`along` the line through each point on which only one arm's successes vary."""
         line = np.repeat(points[:, None], self.sizes[arm] + 1, axis=1)
         line[..., arm] = np.arange(self.sizes[arm] + 1)
-        return self.along(line)
+        return self.along(line, points[0] if len(points) == 1 else None)
 
 # %% ../../nbs/source/engines/measure.ipynb #b7f04d73
 class Table:
@@ -124,7 +127,7 @@ class Grid(Table, BaseMeasure):
         super().__init__(np.argwhere(possible), log_counts[possible], np.array(possible.shape) - 1)
         self.log_counts = log_counts
 
-    def along(self, points: Ints) -> Floats:
+    def along(self, points: Ints, centre: Ints | None = None) -> Floats:
         index = np.moveaxis(points, -1, 0)
         inside = np.logical_and.reduce([(s >= 0) & (s <= n) for s, n in zip(index, self.sizes)])
         flat = np.ravel_multi_index(tuple(index), self.log_counts.shape, mode="clip")

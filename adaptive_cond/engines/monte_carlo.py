@@ -9,7 +9,7 @@ __all__ = ['PARTICLES', 'ISLANDS', 'pool_islands', 'scatter', 'analysis_cost', '
 import copy
 import math
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import special
@@ -42,13 +42,14 @@ def scatter(replicates: Any) -> Floats:
         return np.zeros(values.shape[1:])
     with np.errstate(invalid="ignore"):
         deviations = np.where(values == values[0], 0.0, values - values[0])
-        return np.asarray(deviations.std(axis=0) * math.sqrt(len(values) - 1))
+        errors = deviations.std(axis=0) * math.sqrt(len(values) - 1)
+    return np.where(np.isinf(deviations).any(axis=0), np.inf, errors)
 
 # %% ../../nbs/source/engines/monte_carlo.ipynb #970cdf0e
 def _points_plan(n_particles: int) -> tuple[int, int, int]:
     """The islands for each point, their size, and how many neighbouring points share a guide."""
-    size = max(16, n_particles // 250)
-    return ISLANDS // 2, size, max(8, 512 // size)
+    size = max(8, n_particles // 500)
+    return ISLANDS, size, max(8, 256 // size)
 
 
 def _pilot_size(n_particles: int) -> int:
@@ -57,7 +58,8 @@ def _pilot_size(n_particles: int) -> int:
 
 def _points_cost(design: Design, n: int, n_particles: int, count: int) -> Cost:
     islands, size, step = _points_plan(n_particles)
-    run, pilot = steering_cost(design, n, islands * size * step), steering_cost(design, n, 1000)
+    run = steering_cost(design, n, islands * size * min(step, count))
+    pilot = steering_cost(design, n, 1000)
     return Cost((run.seconds + 4 * pilot.seconds) * math.ceil(count / step), run.gibibytes)
 
 
@@ -67,6 +69,73 @@ def analysis_cost(design: Design, n: int, n_particles: int) -> Cost:
     return pilots + steering_cost(design, n, n_particles) + _points_cost(design, n, n_particles, n)
 
 
+class _Points(NamedTuple):
+    """Points at which C is wanted."""
+
+    design: Design
+    sizes: Ints
+    points: Ints
+    n_particles: int
+    rng: np.random.Generator
+
+    def cost(self, count: int, boost: int = 1) -> Cost:
+        return _points_cost(self.design, int(self.sizes.sum()), boost * self.n_particles, count)
+
+    def islands(self, rows: Ints, boost: int = 1) -> Floats:
+        """Each island's log mean weight at some of the points, with `boost` times the particles."""
+        replicates, size, step = _points_plan(boost * self.n_particles)
+        logs = np.empty((replicates, len(rows)))
+        for start in progress(
+            range(0, len(rows), step), "Simulating", self.cost(len(rows), boost).seconds
+        ):
+            pinned = np.tile(self.points[rows[start : start + step]].T, replicates)
+            task = Task(self.design, self.sizes, pinned=pinned)
+            run = steer(task, (pinned.shape[1], size), self.rng, learn(task, 1000, self.rng))
+            means = special.logsumexp(run.log_weights, axis=1, b=1 / size)
+            logs[:, start : start + step] = means.reshape(replicates, -1)
+        return logs
+
+# %% ../../nbs/source/engines/monte_carlo.ipynb #f191c280
+def _relative_errors(logs: Floats) -> Floats:
+    weights = np.exp(logs - np.maximum(logs.max(axis=0), -1e300))
+    return np.asarray(
+        weights.std(axis=0) / np.maximum(weights.mean(axis=0), 1e-300) / math.sqrt(len(logs) - 1)
+    )
+
+
+def _missed(job: _Points, logs: Floats) -> tuple[Ints, Ints]:
+    """The points that no island reached, each with a neighbour that one did."""
+    reached = logs.max(axis=0) > -np.inf
+    lost, found = np.flatnonzero(~reached), np.flatnonzero(reached)
+    rows, neighbours = np.nonzero(
+        np.abs(job.points[lost, None] - job.points[found]).max(axis=2) == 1
+    )
+    return lost[rows], found[neighbours]
+
+
+def _log_counts_at(job: _Points, centre: Ints | None) -> Floats:
+    """log C at the points, and then its jackknife replicates. Those near `centre` matter most."""
+    require(
+        cost := job.cost(len(job.points)), "Simulating the tails", "Fewer n_particles take less."
+    )
+    logs = job.islands(np.arange(len(job.points)))
+    spare = max(0.3 * cost.seconds, 2.0 * (job.n_particles >= PARTICLES))
+    offsets = 0 * job.points if centre is None else job.points - centre
+    distances = (np.abs(offsets) / (3 + 2 * np.sqrt(job.sizes))).max(axis=1)
+    for boost, enough in (8, 0.03), (64, 0.1):
+        poor = (_relative_errors(logs) > enough) | (logs.max(initial=-np.inf) == -np.inf)
+        poor[_missed(job, logs)[0]] = True
+        rows = np.flatnonzero(poor & (distances <= 1))
+        rows = rows[np.argsort(distances[rows], kind="stable")]
+        while len(rows) and job.cost(len(rows), boost).seconds > spare:
+            rows = rows[: len(rows) // 2]
+        logs[:, rows] = job.islands(rows, boost)
+        spare -= job.cost(len(rows), boost).seconds
+    pooled, (lost, beside) = pool_islands(logs), _missed(job, logs)
+    pooled[1, lost] = pooled[0, beside] + np.log(3 * _relative_errors(logs)[beside] ** 2 + 1e-300)
+    return np.asarray(pooled + sum(log_binomials(m)[s] for m, s in zip(job.sizes, job.points.T)))
+
+# %% ../../nbs/source/engines/monte_carlo.ipynb #c4b8fef4
 class SimulatedMeasure(BaseMeasure):
     """A base measure that is estimated, on demand, from `n_particles` steered trials."""
 
@@ -87,23 +156,13 @@ class SimulatedMeasure(BaseMeasure):
         words = [np.ascontiguousarray(part, float).view(np.uint32).ravel() for part in question]
         return np.random.default_rng([self._seed, *np.concatenate(words).tolist()])
 
-    def along(self, points: Ints) -> Floats:
+    def along(self, points: Ints, centre: Ints | None = None) -> Floats:
         flat, places = np.unique(points.reshape(-1, len(self.sizes)), axis=0, return_inverse=True)
-        inside = np.flatnonzero(((flat >= 0) & (flat <= self.sizes)).all(axis=1))
-        replicates, size, step = _points_plan(self.n_particles)
-        cost = _points_cost(self.design, self._n, self.n_particles, len(inside))
-        require(cost, "Simulating the tails", "Fewer n_particles take less.")
-        values, rng = np.full((replicates, len(flat)), -np.inf), self._rng(flat)
-        for start in progress(range(0, len(inside), step), "Simulating", cost.seconds):
-            rows = inside[start : start + step]
-            pinned = np.tile(flat[rows].T, replicates)
-            task = Task(self.design, self.sizes, pinned=pinned)
-            run = steer(task, (pinned.shape[1], size), rng, learn(task, 1000, rng))
-            means = special.logsumexp(run.log_weights, axis=1, b=1 / size).reshape(replicates, -1)
-            values[:, rows] = means + sum(
-                log_binomials(m)[s] for m, s in zip(self.sizes, flat[rows].T)
-            )
-        return pool_islands(values)[:, places.ravel()].reshape(-1, *points.shape[:-1])
+        inside = ((flat >= 0) & (flat <= self.sizes)).all(axis=1)
+        job = _Points(self.design, self.sizes, flat[inside], self.n_particles, self._rng(flat))
+        values = np.full((ISLANDS + 1, len(flat)), -np.inf)
+        values[:, inside] = _log_counts_at(job, centre)
+        return values[:, places.ravel()].reshape(-1, *points.shape[:-1])
 
     def _task(self, p: Floats, pinned: Ints) -> tuple[Task, np.random.Generator]:
         goals = np.repeat(pinned[:, None], ISLANDS, axis=1) if (pinned >= 0).any() else None

@@ -190,8 +190,8 @@ def learn(
 ) -> Guide | None:
     """The best guide found in pilots of about `count` particles. It may be `None`, for no guide."""
     n_arms, n = len(task.sizes), int(task.sizes.sum())
-    # Islands come in 8 or more replicates of the same goals. A pilot has two of each.
-    goals = 4 if task.pinned is None else task.pinned.shape[1] // 8
+    # Islands come in 16 replicates of the same goals. A pilot has two of each.
+    goals = 4 if task.pinned is None else max(2, task.pinned.shape[1] // 16)
     task = task if task.pinned is None else task._replace(pinned=task.pinned[:, : 2 * goals])
     shape = 2 * goals, max(8, min(count, 4_000_000 // (n * n_arms)) // (2 * goals))
     good_enough = 2 if count >= 2000 else 15  # the variance of a log estimate, times its particles

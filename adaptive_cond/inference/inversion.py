@@ -170,15 +170,14 @@ def limit_is_above(
 # %% ../../nbs/source/inference/inversion.ipynb #032bb17c
 def rough_lower_limits(ordering: Ordering, level: float) -> Floats:
     """Every outcome's lower limit, from a grid."""
-    grid = -END * np.cos(np.linspace(0, np.pi, 71))
+    grid = -END * np.cos(np.linspace(0, np.pi, 71 if ordering.outcomes.n > 20 else 201))
     limits = np.full(ordering.outcomes.sizes.shape[1], END)
     waiting, before = np.ones(len(limits), bool), np.zeros(len(limits))
     for previous, t in zip([grid[0], *grid], grid):
         values = ordering.values(t)
         null = ordering.measure, ordering.side * t
-        excess = (
-            values - critical_value(ordering.outcomes, values, *null, level, refine=False) - TIED
-        )
+        kept = critical_value(ordering.outcomes, values, *null, level, refine=False) + TIED
+        excess = values - (kept + values[values > kept].min(initial=kept + 1)) / 2
         fallen = waiting & (excess <= 0)
         share = before[fallen] / np.maximum(before[fallen] - excess[fallen], 1e-300)
         limits[fallen] = previous + share * (t - previous)

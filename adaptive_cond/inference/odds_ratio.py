@@ -31,7 +31,7 @@ def diagonals(measure: BaseMeasure, successes: Ints, arm: int, reference: int) -
     points = np.repeat(successes[:, None], len(own), axis=1)
     points[..., reference] += points[..., arm] - own
     points[..., arm] = own
-    return measure.along(points)
+    return measure.along(points, successes[0] if len(successes) == 1 else None)
 
 # %% ../../nbs/source/inference/odds_ratio.ipynb #31e461b1
 def line_pvalues(log_weights: Floats, alternative: str, mid_p: bool = False) -> Floats:

@@ -123,3 +123,14 @@ def test_arm_names_stay_text(counts, capsys):
     fit.to_frame().reset_index()[["arm", "successes", "size"]].to_csv("nasty.csv", index=False)
     assert main(["analyze", "nasty.csv", "--design", "sdd", "--csv"]) == 0
     assert "'=1+1" in pd.read_csv(io.StringIO(capsys.readouterr().out))["arm"].tolist()
+
+
+def test_a_test_brings_its_own_interval_and_margin(counts, capsys):
+    options = "--test", "likelihood-ratio", "--measure", "difference", "--margin", "-0.1"
+    found = as_json(capsys, [*counts, *options, "--method", "anytime"])
+    fit = ac.analyze(ac.Trial((3, 7), (17, 12)), ac.RandomizedPlayTheWinner().with_burn_in(6))
+    assert found["tests"][0]["pvalue"] == fit.test("likelihood-ratio", margin=-0.1).pvalue
+    assert found["comparisons"][0]["low"] == pytest.approx(0.021, abs=0.002)
+    assert found["rows"][0]["low"] == pytest.approx(0.017346, abs=1e-6)
+    assert main([*counts, "--test", "score", "--margin", "0.1"]) == 2
+    assert "--margin needs --measure" in capsys.readouterr().err

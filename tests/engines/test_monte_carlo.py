@@ -112,3 +112,32 @@ def test_auto_chooses_by_cost():
 def test_impossible_data_are_refused():
     with pytest.raises(ValueError, match="impossible"):
         ac.analyze(ac.Trial((1, 2), (1, 9)), RPW.with_burn_in(6), engine="monte-carlo")
+
+
+TAILS = ac.UpAndDown(4, 0.3), ac.Trial((0, 2, 2, 1), (4, 7, 7, 2))
+
+
+def tail_errors(seed, **options):
+    design, trial = TAILS
+    found = ac.analyze(
+        trial, design, engine="monte-carlo", rng=seed, **options
+    ).confidence_interval()
+    gaps = np.subtract(list(found), list(ac.analyze(trial, design).confidence_interval()))
+    return (gaps / (found.monte_carlo_error + 1e-12))[found.monte_carlo_error > 0]
+
+
+@pytest.mark.slow
+def test_errors_are_honest_where_few_particles_reach_the_tails():
+    ratios = np.concatenate([tail_errors(seed) for seed in range(2, 8)])
+    assert np.abs(ratios).max() < 4 and 0.6 < np.sqrt(np.mean(ratios**2)) < 1.5
+
+
+@pytest.mark.filterwarnings("ignore::adaptive_cond.InferenceWarning")
+def test_a_point_that_every_island_missed_shows_in_the_error():
+    design, trial = TAILS
+    measure = ac.conditional_law(
+        design, trial.sizes, engine="monte-carlo", rng=4, n_particles=1000
+    ).measure
+    value, *replicates = measure.lines(trial.successes[None], 2)[:, 0]
+    beyond = np.flatnonzero(value > -np.inf)[-1] + 1
+    assert value[beyond] == -np.inf < np.max(replicates, axis=0)[beyond]

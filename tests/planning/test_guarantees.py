@@ -83,7 +83,8 @@ def test_power_matches_a_separate_implementation(design, p, powers):
         for m in ("total", "likelihood-ratio", "refined")
     ]
     limit = power_limit(AllOutcomes(ac.exact_law(plan.design, 50)), plan.p, 0.025)
-    np.testing.assert_allclose([*found, limit], powers, atol=0.001)
+    np.testing.assert_allclose(found, powers[:3], atol=0.0006)
+    assert powers[3] - 0.004 < limit < powers[3] + 0.0005  # theirs is the least on a grid of 0.02
 
 
 @pytest.mark.slow
