@@ -32,7 +32,7 @@ website:
           - nbs/tutorial/13_modern_designs.ipynb
           - nbs/tutorial/14_thompson.ipynb
           - nbs/tutorial/15_conditioning.ipynb
-          - nbs/tutorial/17_explorers.ipynb
+          - nbs/tutorial/18_explorers.ipynb
       - section: How-to guides
         contents:
           - nbs/guides/own_trial.ipynb
@@ -68,6 +68,7 @@ website:
               - nbs/source/designs/user_rules.ipynb
               - nbs/source/designs/base.ipynb
               - nbs/source/designs/timing.ipynb
+              - nbs/source/designs/shares.ipynb
               - nbs/source/designs/simulation.ipynb
               - nbs/source/designs/catalogue.ipynb
               - nbs/source/designs/complete.ipynb
@@ -78,7 +79,14 @@ website:
               - nbs/source/designs/posterior.ipynb
               - nbs/source/designs/thompson.ipynb
               - nbs/source/designs/custom.ipynb
+              - nbs/source/designs/allocation.ipynb
+              - nbs/source/designs/blocks.ipynb
+              - nbs/source/designs/conduct.ipynb
+              - nbs/source/designs/decisions.ipynb
+              - nbs/source/designs/replay.ipynb
+              - nbs/source/designs/stopping.ipynb
               - nbs/source/designs/unknown.ipynb
+              - nbs/source/designs/walk.ipynb
           - section: Engines
             href: nbs/source/engines/index.ipynb
             contents:
@@ -90,6 +98,9 @@ website:
               - nbs/source/engines/steering.ipynb
               - nbs/source/engines/monte_carlo.ipynb
               - nbs/source/engines/choice.ipynb
+              - nbs/source/engines/convolution.ipynb
+              - nbs/source/engines/stage_costs.ipynb
+              - nbs/source/engines/stages.ipynb
           - section: Inference
             href: nbs/source/inference/index.ipynb
             contents:
@@ -133,6 +144,7 @@ website:
               - nbs/source/analysis/sizes_check.ipynb
               - nbs/source/analysis/summaries.ipynb
               - nbs/source/analysis/strata.ipynb
+              - nbs/source/analysis/ending.ipynb
               - nbs/source/analysis/evidence_lost.ipynb
           - section: Planning
             href: nbs/source/planning/index.ipynb
@@ -145,6 +157,7 @@ website:
               - nbs/source/planning/sweeps.ipynb
               - nbs/source/planning/paper_tables.ipynb
               - nbs/source/planning/printed_tables.ipynb
+              - nbs/source/planning/calibration.ipynb
               - nbs/source/planning/power_limit.ipynb
               - nbs/source/planning/recommendation.ipynb
               - nbs/source/planning/tables.ipynb

@@ -14,6 +14,7 @@ from . import datasets
 from ._aliases import MOVED, OldPaths
 from ._support.budget import TooLargeError, set_limits
 from ._support.checks import InferenceWarning
+from .analysis.ending import Ending
 from .analysis.fitting import analyze
 from .analysis.one_trial import Analysis
 from .analysis.sizes_check import SizesCheck
@@ -21,11 +22,19 @@ from .analysis.strata import StratifiedAnalysis, analyze_strata
 from .designs.base import Design
 from .designs.catalogue import CATALOGUE
 from .designs.coins import ERADE, DoublyAdaptive
-from .designs.complete import CompleteRandomization
+from .designs.complete import CompleteRandomization, FixedSizes
 from .designs.contract import History
 from .designs.custom import CustomDesign
 from .designs.last_response import PlayTheWinner, UpAndDown
 from .designs.simulation import Simulation
+from adaptive_cond.designs.stopping import (
+    CustomStopping,
+    Equivalence,
+    Futility,
+    Inferiority,
+    Superiority,
+    ZBoundary,
+)
 from .designs.targets import TargetAllocation
 from .designs.thompson import ThompsonSampling
 from .designs.unknown import UnknownDesign
@@ -37,6 +46,7 @@ from adaptive_cond.methods.results import (
     HypothesisTest,
     MultipleTests,
 )
+from .planning.calibration import Calibration, calibrate
 from adaptive_cond.planning.characteristics import (
     OperatingCharacteristics,
     operating_characteristics,
@@ -51,20 +61,27 @@ from .trial import Trial
 # %% ../nbs/source/index.ipynb #869df192
 __version__ = "0.1.0"
 __all__ = [
-    "ERADE",
     "Analysis",
+    "Calibration",
     "Comparison",
     "CompleteRandomization",
     "ConditionalLaw",
     "ConfidenceIntervals",
     "CustomDesign",
+    "CustomStopping",
     "Design",
     "DoublyAdaptive",
     "DropTheLoser",
+    "ERADE",
+    "Ending",
+    "Equivalence",
     "ExactLaw",
+    "FixedSizes",
+    "Futility",
     "History",
     "HypothesisTest",
     "InferenceWarning",
+    "Inferiority",
     "MultipleTests",
     "OperatingCharacteristics",
     "PlayTheWinner",
@@ -75,14 +92,17 @@ __all__ = [
     "SizesCheck",
     "StratifiedAnalysis",
     "SuccessDriven",
+    "Superiority",
     "TargetAllocation",
     "ThompsonSampling",
     "TooLargeError",
     "Trial",
     "UnknownDesign",
     "UpAndDown",
+    "ZBoundary",
     "analyze",
     "analyze_strata",
+    "calibrate",
     "conditional_law",
     "datasets",
     "exact_law",

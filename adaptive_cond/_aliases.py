@@ -55,7 +55,7 @@ MOVED = {
     "rule": "designs.contract",
     "sampled_outcomes": "methods.sampled_outcomes",
     "saving": "_support.saving",
-    "simulation": "designs.simulation",
+    "simulation": "designs.simulation designs.walk designs.replay",
     "static_explorers": "widgets.static",
     "steering": "engines.steering",
     "strata": "analysis.strata",

@@ -45,7 +45,7 @@ INSTEAD = (
 
 
 def _distance(rule: tuple[float, float, float], variances: Floats) -> Floats:
-    return np.clip(rule[0], rule[1] * np.sqrt(variances), rule[2] * np.sqrt(variances))
+    return np.asarray(np.clip(rule[0], rule[1] * np.sqrt(variances), rule[2] * np.sqrt(variances)))
 
 
 def _signs(trial: Trial, cmle: Floats, kept: float) -> list[str]:

@@ -10,15 +10,16 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Floats, Seed
+from .ending import checked_ending, ending_of, possible_verdicts
 from .evidence_lost import information_kept, lost_evidence_note
-from .notes import explanations
+from .notes import explanations, stopping_notes
 from .one_trial import Analysis
 from .sizes_check import SizesCheck, check_sizes
 from ..designs.base import Design, checked_design
-from ..designs.simulation import replay
 from ..designs.unknown import UnknownDesign
 from ..engines.choice import Unmeasured, base_measure, engine_for
 from ..engines.monte_carlo import PARTICLES, scatter
+from ..engines.recursion import Counts
 from ..inference.bootstrap import observed_rates
 from ..inference.estimation import Fit
 from ..inference.large_samples import cmle_covariance
@@ -36,14 +37,11 @@ def _checked_trial(trial: object) -> Trial:
 
 def _law(
     trial: Trial, design: Design, engine: str, seed: int, n_particles: int
-) -> tuple[ConditionalLaw, Floats | None]:
+) -> tuple[ConditionalLaw, Counts | None]:
     """The conditional law, and what the exact engine learns of other sizes on the way."""
-    engine = engine_for(checked_design(design, trial.n_arms), trial.sizes, engine, n_particles)
-    if trial.assignments is not None:
-        replay(design, trial)
     rates = observed_rates(trial.successes, trial.sizes, empty=0.5)
-    measure, exits = base_measure(design, trial.sizes, engine, seed, n_particles, p=rates)
-    return ConditionalLaw(design, measure, trial.arms), exits
+    measure, counts = base_measure(design, trial.sizes, engine, seed, n_particles, p=rates)
+    return ConditionalLaw(design, measure, trial.arms), counts
 
 
 def _fits(trial: Trial, law: ConditionalLaw) -> list[Fit]:
@@ -98,23 +96,30 @@ def analyze(
     engine: str = "auto",
     rng: Seed = None,
     n_particles: int = PARTICLES,
+    n: int | None = None,
 ) -> Analysis:
     """Analyse a trial conditionally on its arm sizes, under the design that allocated it.
 
     `engine` is "exact", "monte-carlo", or "auto" to choose by the estimated cost. The Monte Carlo
     engine uses `rng` and `n_particles`. An ordered trial is first replayed against the design.
 
+    The trial may have ended at any look. A design that can stop but has no looks does not know
+    the planned size, so give it as `n`.
+
     If the rule cannot be stated, give `UnknownDesign()`.
     """
     trial, seed = _checked_trial(trial), checks.seed_of(rng)
     if isinstance(design, UnknownDesign):
         return _without_design(trial, checked_design(design, trial.n_arms))
-    law, exits = _law(trial, design, engine, seed, n_particles)
+    engine = engine_for(checked_design(design, trial.n_arms), trial.sizes, engine, n_particles)
+    design, verdict = checked_ending(trial, design, n)
+    law, counts = _law(trial, design, engine, seed, n_particles)
     if law.engine == "exact" and rng is None:
         seed = 0  # so that the same exact analysis always prints the same
     fit, *replicates = _fits(trial, law)
     errors, effective, warnings = _precision(fit, replicates, n_particles)
-    sizes_check = check_sizes(trial, law, exits, seed)
+    sizes_check = check_sizes(trial, law, counts.exits if counts else None, seed)
+    ending = ending_of(trial, design, [verdict] if verdict else possible_verdicts(trial, counts))
     kept = information_kept(trial, law)
     lost = lost_evidence_note(trial, design, fit.p[0], kept)
     return Analysis(
@@ -127,7 +132,13 @@ def analyze(
         effective_sample_size=effective,
         sizes_check=sizes_check,
         seed=seed,
-        notes=(*filter(None, [lost]), *explanations(trial, fit, sizes_check), *warnings),
+        notes=(
+            *filter(None, [lost]),
+            *stopping_notes(ending),
+            *explanations(trial, fit, sizes_check),
+            *warnings,
+        ),
         information_kept=kept,
+        ending=ending,
         _log_odds=checks.frozen(fit.theta[0]),
     )

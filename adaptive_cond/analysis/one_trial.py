@@ -16,11 +16,13 @@ import numpy as np
 
 from .._support.checks import Floats, Seed
 from .._support.display import Printable, Summary
+from .ending import Ending
 from .evidence_lost import lost_evidence_note
 from .notes import is_forced, with_caveat
 from .sizes_check import SizesCheck
 from .summaries import analysis_summary, arm_columns
 from ..designs.base import Design
+from ..designs.timing import planned_size
 from ..inference import information
 from ..inference.bootstrap import observed_rates
 from ..inference.laws import ConditionalLaw, exact_law
@@ -81,7 +83,7 @@ class _Informed:
     @property
     def expected_information(self) -> Floats:
         """The unconditional expected information. It is simulated if the analysis was."""
-        n, rates = self.trial.n, self._rates
+        n, rates = planned_size(self.design, self.trial.n), self._rates
         if self.engine == "exact":
             sizes = exact_law(self.design, n).expected_sizes(rates)
         else:
@@ -265,6 +267,7 @@ class Analysis(_Answering, Printable):
 
     `information_kept` is the smallest eigenvalue of the relative efficiency, at the observed rates
     moved off 0 and 1. It is 1 without adaptation. Below 0.4, the conditional results mislead.
+    For a design with looks or stopping rules, `ending` says where the trial ended and why.
     """
 
     trial: Trial
@@ -279,6 +282,7 @@ class Analysis(_Answering, Printable):
     notes: tuple[str, ...]
     _log_odds: Floats
     information_kept: float = math.nan
+    ending: Ending | None = None
 
     @property
     def log_odds(self) -> Floats:

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._support.checks import Floats
 from .._support.display import Printable, Summary, chance
+from ..designs.timing import horizon
 from ..engines.measure import Grid
 from ..engines.recursion import log_likelihoods
 from ..inference.bootstrap import observed_rates
@@ -58,9 +59,13 @@ def check_sizes(trial: Trial, law: ConditionalLaw, exits: Floats | None, seed: i
         tails, simulated = np.minimum(exits + equal, 1)[None], False
     else:
         count = 20_000 if law.design.relative_effort() * trial.n < 2000 else 4000
-        sizes = law.design.simulate(trial.n, rates, n_trials=count, rng=seed).sizes
+        planned = horizon(law.design, trial.n)
+        sizes = law.design.simulate(
+            int(planned) if planned < math.inf else trial.n + 1, rates, n_trials=count, rng=seed
+        ).sizes
+        sizes = sizes[sizes.sum(axis=1) == trial.n]
         beyond = np.array([sizes >= trial.sizes, sizes <= trial.sizes]).sum(axis=1)
-        tails, simulated = (beyond + 1) / (count + 1), True
+        tails, simulated = (beyond + 1) / (len(sizes) + 1), True
     side, arm = np.unravel_index(tails.argmin(), tails.shape)
     tail, looks = float(tails.min()), 2 if trial.n_arms == 2 else 2 * trial.n_arms
     direction = "fewer" if side else "more"

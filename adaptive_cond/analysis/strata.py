@@ -145,10 +145,12 @@ def analyze_strata(
     engine: str = "auto",
     rng: Seed = None,
     n_particles: int = PARTICLES,
+    n: int | None = None,
 ) -> StratifiedAnalysis:
     """Analyse a dict of strata that were randomized separately.
 
     They must list the same arms in the same order. `design` is one design, or a dict of them.
+    Any stopping rule must have been applied to each stratum by itself.
     """
     if not isinstance(trials, Mapping) or not all(isinstance(t, Trial) for t in trials.values()):
         raise TypeError("trials must be a dict from each stratum's name to its Trial")
@@ -162,7 +164,7 @@ def analyze_strata(
         own = None if seed is None else seed + i
         try:
             fits[name] = analyze(
-                trial, designs[name], engine=engine, rng=own, n_particles=n_particles
+                trial, designs[name], engine=engine, rng=own, n_particles=n_particles, n=n
             )
         except ValueError as error:
             error.args = (f"In stratum {name!r}: {error}",)

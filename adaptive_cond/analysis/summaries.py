@@ -58,6 +58,8 @@ def analysis_summary(fit: "Analysis", intervals: ConfidenceIntervals) -> Summary
     title = f"Conditional analysis of {trial.n} subjects"
     if not errors_are_sound(fit.design, fit.information_kept):
         columns["SE"] = ["n/a" if np.isnan(error) else "unsound" for error in fit.standard_errors]
+    if fit.ending is not None:
+        facts.insert(3, ("Ended", str(fit.ending)))
     if not math.isnan(fit.information_kept):
         facts.append(("Information kept, given the sizes", f"{fit.information_kept:.0%}"))
     if fit.engine == "none":
@@ -81,6 +83,9 @@ def strata_summary(result: "StratifiedAnalysis", level: float) -> Summary:
     for key in "Design", "Engine", "Intervals":
         values = dict.fromkeys(dict(part.facts)[key] for part in parts.values())
         facts.append((key, "; ".join(values)))
+    facts += [
+        (f"{name} ended", str(fit.ending)) for name, fit in result.strata.items() if fit.ending
+    ]
     facts += [(f"Sizes in {name}", dict(part.facts)["Sizes"]) for name, part in parts.items()]
     for arm in next(iter(result.strata.values())).trial.arms[1:]:
         effect, test = result.compare(arm=arm, confidence_level=level), result.test(arm=arm)

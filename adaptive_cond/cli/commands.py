@@ -111,6 +111,7 @@ def _results(result: Analysis | StratifiedAnalysis, options: Namespace) -> Outpu
             "intervals": intervals.label,
             "sizes_check": fit.sizes_check,
             "information_kept": fit.information_kept,
+            "ending": fit.ending,
         }
         details.append(stratum | about | {"effective_sample_size": fit.effective_sample_size})
     effect_texts, more = _effects(result, fit.trial.arms, options)

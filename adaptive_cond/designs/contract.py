@@ -13,6 +13,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .._support.checks import Array, Floats, Ints
+from .conduct import Conduct
 
 # %% ../../nbs/source/designs/contract.ipynb #6974b8ca
 class History(NamedTuple):
@@ -41,11 +42,14 @@ class Rule:
     burn_in: int = 0
     batch_size: int = 1
     delay: int = 0
+    conduct: Conduct = Conduct()
 
     uses_assigned: ClassVar[bool] = False
     uses_last: ClassVar[bool] = False
     refuses: ClassVar[Mapping[str, str]] = {}
+    runs_on_any_arms: ClassVar[bool] = False
     has_hidden_state: ClassVar[bool] = False
+    adapts: ClassVar[bool] = True  # whether its weights depend on the counts
     pins_successes: ClassVar[bool] = False  # the sizes all but fix them, however large the trial is
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -60,6 +64,10 @@ class Rule:
     def rule_name(self) -> str:
         """The rule in a few words, without its timing."""
         return type(self).__name__
+
+    def arm_settings(self) -> dict[str, Sequence[Any]]:
+        """The settings that have an entry per arm, which a closed arm takes with it."""
+        return {}
 
     def next_hidden(self, history: History, arms: Ints, rng: np.random.Generator) -> Ints:
         """Draw the hidden state that follows, given the arms that were drawn."""
@@ -84,7 +92,10 @@ def is_built_in(kind: type) -> bool:
 
 def calls_user_code(rule: Rule) -> bool:
     """Whether the rule runs a user's code, whose results may change between calls."""
-    return not is_built_in(type(rule)) or any(map(callable, vars(rule).values()))
+    parts = rule, *rule.conduct.stopping
+    return any(
+        not is_built_in(type(part)) or any(map(callable, vars(part).values())) for part in parts
+    )
 
 
 def _guard_inheritance(kind: type[Rule]) -> None:
@@ -92,9 +103,9 @@ def _guard_inheritance(kind: type[Rule]) -> None:
     own = {name: member for base in theirs for name, member in vars(base).items()}
     methods = {name for name, member in own.items() if hasattr(member, "__get__")}
     changed = {name for name in methods if not name.startswith("__")} - {"rule_name", "_name"}
-    safe: dict[str, Any] = {"kernel_terms": Rule.kernel_terms} if changed else {}
+    safe: dict[str, Any] = {"kernel_terms": Rule.kernel_terms, "adapts": True} if changed else {}
     if "allocation_weights" in own:
-        defaults = {"uses_assigned": True, "rule_name": Rule.rule_name}
+        defaults = {"uses_assigned": True, "runs_on_any_arms": False, "rule_name": Rule.rule_name}
         safe |= {name: value for name, value in defaults.items() if name not in own}
     for name, value in safe.items():
         setattr(kind, name, value)

@@ -15,7 +15,13 @@ import numpy as np
 from .base import Design
 from .catalogue import add_design
 from .contract import History
-from .user_rules import checked_weights, function_name, require_elementwise
+from adaptive_cond.designs.user_rules import (
+    call_on_counts,
+    checked_weights,
+    function_name,
+    require_elementwise,
+    stacked_counts,
+)
 
 # %% ../../nbs/source/designs/custom.ipynb #a3084b5e
 @dataclass(frozen=True, repr=False)
@@ -34,17 +40,8 @@ class CustomDesign(Design):
             raise TypeError(f"rule must be a function of (successes, sizes), not {self.rule!r}")
 
     def allocation_weights(self, history: History) -> Sequence[Any]:
-        # The rule gets its own copy of the counts, with the arm as the first axis.
-        counts = np.array(np.broadcast_arrays(*history.successes, *history.sizes), np.int64)
-        counts = counts.reshape(2, self.n_arms, *counts.shape[1:])
-        try:
-            with np.errstate(all="ignore"):
-                weights = self.rule(*counts.copy())
-        except (TypeError, ValueError) as error:
-            raise type(error)(
-                f"rule(successes, sizes) failed: {error}. It is called with arrays, so use "
-                "np.where, np.maximum and np.sqrt in place of if, max and math.sqrt."
-            ) from error
+        counts = stacked_counts(history.successes, history.sizes)
+        weights = call_on_counts(self.rule, counts)
         weights = list(weights) if isinstance(weights, Iterator) else weights
         checked = checked_weights(weights, history, "rule")
         flat = counts.reshape(2, self.n_arms, -1)

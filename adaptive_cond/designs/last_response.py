@@ -60,7 +60,7 @@ class UpAndDown(Design):
         "burn_in": "a balanced block would give the highest dose before the lower ones were tried"
     }
 
-    def __init__(self, n_arms: int, target: float, *, start: int = 0, **timing: int) -> None:
+    def __init__(self, n_arms: int, target: float, *, start: int = 0, **timing: Any) -> None:
         super().__init__(n_arms=n_arms, **timing)
         self._set("target", checks.real("target", target, 0, 1, ends="()"))
         self._set("start", checks.whole("start", start))

@@ -8,7 +8,7 @@ __all__ = ['TARGETS', 'Targeting', 'TargetAllocation']
 # %% ../../nbs/source/designs/targets.ipynb #36b117c4
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -33,6 +33,7 @@ class Targeting(Design):
     """The base of the designs that aim at a target share."""
 
     target: str | Callable[[Any], Any]
+    runs_on_any_arms: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -9,47 +9,41 @@ __all__ = ['ThompsonSampling']
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from .._support import checks
-from .._support.checks import Floats
 from .base import Design
 from .catalogue import Setting, add_design, number_or_word
 from .contract import History
-from .posterior import chance_of_being_best
+from adaptive_cond.designs.posterior import (
+    chance_of_being_best,
+    checked_prior,
+    each_prior,
+    prior_in_words,
+)
+from .shares import within_limits
 
 # %% ../../nbs/source/designs/thompson.ipynb #f239c6ca
-def _with_floor(weights: Floats, floor: float) -> Floats:
-    held = np.zeros(weights.shape, bool)
-    for _ in weights:
-        free = np.where(held, 0.0, weights)
-        left = 1 - floor * held.sum(axis=0)
-        chances = np.where(held, floor, free * (left / np.maximum(free.sum(axis=0), 1e-300)))
-        held |= chances < floor
-    return chances
-
-
 @dataclass(frozen=True, repr=False)
 class ThompsonSampling(Design):
     """Allocate in proportion to P(arm is best) to a `power`, with no arm below `floor`.
 
-    Each arm has a Beta `prior` (a, b), with both parameters at least 0.05. `power` is a number,
+    Each arm has a Beta `prior` (a, b), with both parameters at least 0.05. Give one pair for all
+    of the arms, or one for each. `power` is a number,
     or "thall-wathen" for i / (2n) once i of n subjects have been allocated. A weight below
     1e-300 of the largest is taken as 1e-300.
     """
 
-    prior: tuple[float, float] = (1, 1)
+    prior: Any = (1, 1)
     power: float | str = 1
     floor: float = 0
+    runs_on_any_arms: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        prior = checks.listed("prior", self.prior, "the two parameters of a Beta distribution")
-        if len(prior) != 2:
-            raise ValueError(f"prior must be the pair (a, b) of a Beta law, not {self.prior}")
-        self._set("prior", tuple(checks.real("prior", value, 0.05, 1e4) for value in prior))
+        self._set("prior", checked_prior(self.prior, self.n_arms))
         self._set("floor", checks.real("floor", self.floor, 0, 1 / self.n_arms))
         if isinstance(self.power, str):
             checks.one_of("power, if not a number,", self.power, ["thall-wathen"])
@@ -65,7 +59,14 @@ class ThompsonSampling(Design):
         with np.errstate(under="ignore"):
             best = chance_of_being_best(self.prior, history.successes, history.sizes)
             weights = np.maximum(np.maximum(best / best.max(axis=0), 1e-300) ** power, 1e-300)
-            return list(_with_floor(weights, self.floor) if self.floor else weights)
+            return list(
+                within_limits(weights, [self.floor] * len(weights), [1] * len(weights))
+                if self.floor
+                else weights
+            )
+
+    def arm_settings(self) -> dict[str, Sequence[Any]]:
+        return {"prior": each_prior(self.prior, self.n_arms)}
 
     def relative_effort(self) -> float:
         return 20.0
@@ -73,9 +74,7 @@ class ThompsonSampling(Design):
     def rule_name(self) -> str:
         power = "Thall-Wathen power" if isinstance(self.power, str) else f"power {self.power:g}"
         floor = f", floor {self.floor:g}" if self.floor else ""
-        return (
-            f"Thompson sampling (Beta({self.prior[0]:g}, {self.prior[1]:g}) prior, {power}{floor})"
-        )
+        return f"Thompson sampling ({prior_in_words(self.prior)}, {power}{floor})"
 
 # %% ../../nbs/source/designs/thompson.ipynb #9430eb32
 add_design(

@@ -29,7 +29,8 @@ class UnknownDesign(Design):
     """
 
     refuses: ClassVar[Mapping[str, str]] = dict.fromkeys(
-        ("burn_in", "batch_size", "delay"), "its methods hold whatever the timing was"
+        ("burn_in", "batch_size", "delay", "shares", "stopping"),
+        "its methods hold whatever those were",
     )
 
     def __init__(self, n_arms: int = 2, **timing: Any) -> None:

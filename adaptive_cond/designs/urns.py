@@ -18,13 +18,14 @@ from .._support.checks import Array, Floats, Ints
 from .base import Design
 from .catalogue import Setting, add_design
 from .contract import History
-from .simulation import draw_arms
+from .walk import draw_arms
 
 # %% ../../nbs/source/designs/urns.ipynb #f1e3fea0
 @dataclass(frozen=True, repr=False)
 class _Urn(Design):
     alpha: float = 1
     beta: float = 1
+    runs_on_any_arms: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -79,7 +80,8 @@ class DropTheLoser(Design):
     has_hidden_state: ClassVar[bool] = True
     pins_successes: ClassVar[bool] = True
     refuses: ClassVar[Mapping[str, str]] = {
-        "batch_size": "each draw takes a ball out, so the draws of a batch cannot be independent"
+        "batch_size": "each draw takes a ball out, so the draws of a batch cannot be independent",
+        "shares": "its balls are drawn from the urn itself",
     }
 
     def __post_init__(self) -> None:

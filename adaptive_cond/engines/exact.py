@@ -12,12 +12,16 @@ from ..designs.base import Design
 from ..designs.unknown import NEEDS_A_RULE, UnknownDesign
 from . import kernel
 from .recursion import Counts, Sizes, count_blocks, recursion_cost
+from .stage_costs import stages_cost
+from .stages import count_stages
 
 # %% ../../nbs/source/engines/exact.ipynb #a6acb23c
 def exact_cost(design: Design, n: int, caps: Sizes) -> Cost:
     """The estimated cost of `path_counts`. It is infinite for a design with a hidden state."""
     if design.has_hidden_state:
         return Cost(float("inf"))
+    if design.conduct.is_staged:
+        return stages_cost(design, n, caps)
     if kernel.applies(design, n, caps):
         return kernel.kernel_cost(n, caps)
     return recursion_cost(design, n, caps)
@@ -39,8 +43,12 @@ def require_exact(design: Design, n: int, caps: Sizes) -> None:
     )
 
 
-def path_counts(design: Design, n: int, caps: Sizes, p: Floats | None = None) -> Counts:
-    """log C for the trials of `n` subjects in which no arm passes its cap."""
+def path_counts(
+    design: Design, n: int, caps: Sizes, p: Floats | None = None, earlier: bool = False
+) -> Counts:
+    """log C for the trials that end after `n` subjects, or `earlier` too, with no arm past its cap."""
     require_exact(design, n, caps)
+    if design.conduct.is_staged:
+        return count_stages(design, n, caps, earlier)
     count = kernel.count_strips if kernel.applies(design, n, caps) else count_blocks
     return count(design, n, caps, p)

@@ -19,8 +19,9 @@ from .._support.budget import Cost
 from .._support.checks import Array, Floats, Ints
 from .._support.progress import progress
 from .._support.threads import thread_map, worker_count
+from ..designs.allocation import opening_weights
+from ..designs.conduct import Conduct
 from ..designs.contract import Rule
-from ..designs.timing import opening_weights
 from .recursion import MAX_SUBJECTS, Counts, Sizes, layer_sizes, log_powers
 
 _STRIP = 16  # planes in a strip
@@ -74,6 +75,7 @@ def applies(rule: Rule, n: int, caps: Sizes) -> bool:
     return (
         setting != "off"
         and (rule.n_arms, rule.batch_size, rule.delay) == (2, 1, 0)
+        and rule.conduct == Conduct()
         and max(caps) <= min(n, 3000) <= n <= MAX_SUBJECTS
         and (setting == "always" or layer_sizes(n, caps).sum() >= 5e7)
         and _terms(rule, max(caps)) is not None
@@ -117,7 +119,7 @@ def count_strips(rule: Rule, n: int, caps: Sizes, p: Floats | None = None) -> Co
     if caps[0] < caps[1]:  # these rules treat the arms alike, and small planes suit the cache
         mirror = count_strips(rule, n, caps[::-1], None if p is None else p[::-1])
         blocks = {sizes[::-1]: block.T for sizes, block in mirror.log_counts.items()}
-        return Counts(blocks, mirror.exits[::-1])
+        return Counts(blocks, np.flip(np.asarray(mirror.exits)))
     from adaptive_cond.engines.compiled_loop import BIAS, sweep
 
     tables = _terms(rule, caps[0])

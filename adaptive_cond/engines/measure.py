@@ -82,9 +82,14 @@ class Table:
         """Whether every count from 0 to the size is possible, on all arms together."""
         return bool(len(self.points) == np.prod(self.sizes + 1.0))
 
-    def surrounds(self, points: Ints) -> Bools:
-        """A quick test that is true only of points inside the hull of the support."""
+    def is_simple(self, points: Ints) -> Bools:
+        """A test that is true only of points that are on no slanted face of the support's hull."""
         return np.zeros(len(points), bool)
+
+    @property
+    def rim(self) -> Any:
+        """An index to the points that can share a face with one that is not simple."""
+        return slice(None)
 
     def _weights(self, theta: Floats, centre: Any) -> tuple[Floats, Floats, Floats]:
         offsets = np.subtract(self.points.T, centre[..., None], dtype=float, order="C")
@@ -146,10 +151,42 @@ class Grid(Table, BaseMeasure):
         index = tuple(slice(None) if k in arms else s for k, s in enumerate(successes))
         return Grid(self.log_counts[index].transpose(np.argsort(np.argsort(arms))))
 
-    def surrounds(self, points: Ints) -> Bools:
+    @functools.cached_property
+    def _facets(self) -> Floats | None:
+        """The planes that bound the support's hull, if it has a volume and few dimensions."""
+        from scipy.spatial import ConvexHull, QhullError
+
+        try:
+            return (
+                np.unique(ConvexHull(self.points).equations.round(12), axis=0)
+                if 2 <= len(self.sizes) <= 3
+                else None
+            )
+        except QhullError:
+            return None
+
+    def _on_facets(self, points: Ints, facets: Floats) -> Bools:
+        return np.asarray((points @ facets[:, :-1].T + facets[:, -1] > -1e-7).any(axis=1))
+
+    def is_simple(self, points: Ints) -> Bools:
         steps = np.eye(len(self.sizes), dtype=np.int64)
-        neighbours = points[:, None] + np.vstack([steps, -steps])
-        return np.asarray((self.along(neighbours)[0] > -np.inf).all(axis=1))
+        surrounded = (self.along(points[:, None] + np.vstack([steps, -steps]))[0] > -np.inf).all(
+            axis=1
+        )
+        if surrounded.all() or (facets := self._facets) is None:
+            return np.asarray(surrounded)
+        # A facet where one arm has no successes, or no failures, is a side of the whole box.
+        normals, sides = facets[:, :-1], np.maximum(facets[:, :-1], 0) @ self.sizes
+        is_side = (np.abs(normals).max(axis=1) > 1 - 1e-11) & (np.abs(facets[:, -1] + sides) < 1e-7)
+        return ~self._on_facets(points, facets[~is_side])
+
+    @functools.cached_property
+    def rim(self) -> Any:
+        return (
+            slice(None)
+            if self._facets is None
+            else np.flatnonzero(self._on_facets(self.points, self._facets))
+        )
 
     @functools.cached_property
     def _factors(self) -> tuple[Floats, Floats, Floats]:

@@ -18,6 +18,7 @@ from .._support.budget import Cost, require
 from .._support.checks import Floats, Ints
 from .._support.progress import progress
 from ..designs.base import Design
+from ..designs.replay import NOT_AS_STATED
 from .measure import BaseMeasure, MissedError, Table
 from .recursion import log_binomials
 from .steering import Guide, Task, learn, steer, steering_cost
@@ -196,6 +197,8 @@ class SimulatedMeasure(BaseMeasure):
             raise MissedError(
                 f"No simulated trial reached the sizes {self.sizes.tolist()} with these data. They "
                 f"are impossible under the design, or need more n_particles: {self.design}"
+                + f". {NOT_AS_STATED}"
+                * bool(self.design.conduct.stopping)
             )
         return table
 

@@ -9,7 +9,8 @@ __all__ = ['Sizes', 'MAX_SUBJECTS', 'Counts', 'log_powers', 'log_likelihoods', '
 # %% ../../nbs/source/engines/recursion.ipynb #e85dedc6
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,8 +19,10 @@ from scipy import special
 from .._support.budget import Cost
 from .._support.checks import Floats, Ints
 from .._support.progress import progress
+from ..designs.allocation import next_probabilities
 from ..designs.contract import History, Rule, calls_user_code
-from ..designs.timing import decided_at, next_probabilities, responses_in
+from ..designs.decisions import Verdict
+from ..designs.timing import decided_at, is_prompt, responses_in
 
 Sizes: TypeAlias = tuple[int, ...]
 
@@ -28,7 +31,10 @@ class Counts(NamedTuple):
     """The end of a recursion in which no arm may pass its cap."""
 
     log_counts: dict[Sizes, Floats]  # log C for each final sizes, with an axis per arm's successes
-    exits: Floats  # for each arm, the chance at p that it is the first to pass its cap
+    exits: Floats | None  # for each arm, the chance at p that it is the first to pass its cap
+    endings: Mapping[tuple[Sizes, Verdict], Floats] = MappingProxyType(
+        {}
+    )  # log C, by the last verdict too
 
 
 def log_powers(size: int, p: Any) -> Floats:
@@ -76,7 +82,7 @@ class _Recursion:
         self.in_logs = n > 900
         self.log_scale = 0.0 if self.in_logs else (1000 - n) * math.log(2)  # C is at most 2^n
         self.due = np.searchsorted([responses_in(rule, i) for i in range(n)], range(n), "right")
-        self.prompt = rule.delay == 0 and rule.batch_size == 1
+        self.prompt = is_prompt(rule)
         self.trailing = range(rule.n_arms - 1, -1, -1)
         self.shifts = [
             [(*[slice(None)] * arm, part) for part in (slice(-1), slice(1, None))]

@@ -7,7 +7,7 @@ __all__ = ['Guide', 'Task', 'Particles', 'steer', 'steering_cost', 'learn']
 
 # %% ../../nbs/source/engines/steering.ipynb #d227c162
 import math
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -15,7 +15,9 @@ from scipy import special
 from .._support.budget import Cost
 from .._support.checks import Array, Bools, Floats, Ints
 from ..designs.base import Design
-from ..designs.simulation import Walk, draw_arms, simulation_cost
+from ..designs.simulation import simulation_cost
+from ..designs.timing import horizon, most_waiting
+from ..designs.walk import Walk, draw_arms
 
 # %% ../../nbs/source/engines/steering.ipynb #9875b752
 class Task(NamedTuple):
@@ -92,6 +94,12 @@ def _response_chances(task: Task, walk: Walk, needed: Ints, goals: Ints | None) 
     return np.where(goals < 0, chances, task.totals(goals - walk.successes) / np.maximum(needed, 1))
 
 
+def _is_stuck(task: Task, walk: Walk, needed: Ints) -> Any:
+    """Whether each trial has closed an arm that still needs subjects."""
+    is_open = walk.open >> np.arange(len(needed))[:, None] & 1
+    return ((needed > 0) & (task.totals(is_open) == 0)).any(axis=0)
+
+
 def steer(
     task: Task,
     shape: tuple[int, int],
@@ -102,7 +110,10 @@ def steer(
     """Run (islands, particles) trials. `record` collects each step's counts and unguided moves."""
     sizes, n_arms = task.sizes, len(task.sizes)
     n, count = int(sizes.sum()), math.prod(shape)
-    walk, pull = Walk(task.design, n, count, rng), (n / np.maximum(task.totals(sizes), 1))[:, None]
+    walk, pull = (
+        Walk(task.design, horizon(task.design, n), count, rng),
+        (n / np.maximum(task.totals(sizes), 1))[:, None],
+    )
     goals = None if task.pinned is None else np.repeat(task.pinned, shape[1], axis=1)
     start = special.gammaln(n + 1) + np.sum(
         special.xlogy(sizes, sizes / n) - special.gammaln(sizes + 1)
@@ -111,6 +122,8 @@ def steer(
     for subject in range(n):
         needed = task.totals(sizes[:, None] - walk.sizes)
         by_arm = walk.probabilities * needed * (pull / (n - subject))
+        if task.design.conduct.closes_arms:
+            by_arm *= ~_is_stuck(task, walk, needed)
         chances = _response_chances(task, walk, needed, goals)
         moves, ahead = np.vstack([by_arm * (1 - chances), by_arm * chances]), None
         quadratic = guide[subject] if guide else None
@@ -139,6 +152,8 @@ def steer(
         move = draw_arms(moves, rng)
         guess = np.zeros(count) if ahead is None else ahead[move, parents]
         walk.advance(move % n_arms, move >= n_arms)
+    if n < walk.n:  # only the trials that stop here count
+        logs[(walk.reason < 0).reshape(shape)] = -np.inf
     return Particles(walk.successes.reshape(-1, *shape), walk.sizes.reshape(-1, *shape), logs)
 
 
@@ -146,7 +161,7 @@ def steering_cost(design: Design, n: int, particles: float) -> Cost:
     """The estimated cost of `steer`."""
     plain = simulation_cost(design, n, particles)
     seconds = plain.seconds + n * design.n_arms * (4e-5 + 2.5e-8 * particles)
-    waiting = min(n, design.delay + design.batch_size)
+    waiting = min(n, most_waiting(design))
     return Cost(seconds, particles * (200 * design.n_arms + 16 * waiting) / 2**30)
 
 # %% ../../nbs/source/engines/steering.ipynb #dd10d23f

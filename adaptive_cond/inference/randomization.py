@@ -13,7 +13,8 @@ from .._support.budget import Cost, require
 from .._support.checks import Array, Floats, Ints
 from .._support.progress import progress
 from ..designs.base import Design
-from ..designs.simulation import Simulation, Walk, run_trials, simulation_cost
+from ..designs.simulation import Simulation, run_trials, simulation_cost
+from ..designs.walk import Walk
 from ..engines.monte_carlo import ISLANDS, pool_islands, scatter
 from ..engines.steering import Task, learn, steer, steering_cost
 from .pvalues import sided

@@ -15,6 +15,7 @@ from scipy import special
 from .._support.checks import Array, Floats
 from ..designs.base import Design
 from ..designs.simulation import Simulation
+from ..designs.timing import planned_size
 from ..engines.recursion import log_powers
 from .bootstrap import observed_rates
 from .null_values import END, TIED, restricted_estimate, statistic
@@ -29,6 +30,11 @@ class Comparing(NamedTuple):
     pair: tuple[int, int]
     ordering: str
     measure: str
+
+    @property
+    def planned(self) -> int:
+        """The trial's planned size."""
+        return planned_size(self.design, self.trial.n)
 
     def values(self, successes: Array, sizes: Array, t: Any) -> Floats:
         """The statistic, for counts with a row per trial."""
@@ -50,7 +56,7 @@ class Comparing(NamedTuple):
     def simulate(self, p: Floats, count: int, seed: Sequence[int]) -> Simulation:
         """Trials of the same design and size."""
         return self.design.simulate(
-            self.trial.n, p, n_trials=count, rng=np.random.default_rng(seed)
+            self.planned, p, n_trials=count, rng=np.random.default_rng(seed)
         )
 
 

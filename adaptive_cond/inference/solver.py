@@ -48,12 +48,13 @@ def newton(
 
 # %% ../../nbs/source/inference/solver.ipynb #c1f33c93
 def _fit_on_face(table: Table, successes: Ints, start: Floats) -> Fit:
-    offsets = (table.points - successes).astype(float)
+    rim = table.rim
+    offsets, log_weights = (table.points[rim] - successes).astype(float), table.log_weights[rim]
     members, basis, limits = smallest_face(offsets)
     if not basis.size:
-        log_total = np.atleast_1d(special.logsumexp(table.log_weights[members]))
+        log_total = np.atleast_1d(special.logsumexp(log_weights[members]))
         return Fit(limits[None], (basis @ basis.T)[None], log_total, np.ones(1, bool))
-    face = Table(offsets[members] @ basis, table.log_weights[members], table.sizes)
+    face = Table(offsets[members] @ basis, log_weights[members], table.sizes)
     origin = np.zeros((1, basis.shape[1]))
     theta, state, converged = newton(face, origin, start[None] @ basis, origin == 0)
     precision = basis @ state.covariance @ basis.T
@@ -67,7 +68,7 @@ def conditional_mle(table: Table, successes: Ints) -> Fit:
     fit = Fit(
         start.copy(), np.zeros((count, n_arms, n_arms)), np.zeros(count), np.ones(count, bool)
     )
-    simple = np.full(count, True) if table.is_box else table.surrounds(successes)
+    simple = np.full(count, True) if table.is_box else table.is_simple(successes)
     if simple.any():
         s = successes[simple]
         side = 1.0 * (s == sizes) - (s == 0)  # an empty arm is on both sides, and gets 0

@@ -31,7 +31,7 @@ class RateQuantiles:
     """Quantiles of the UMLE under an exact law."""
 
     def __init__(self, log_counts: Mapping[Sizes, Floats]) -> None:
-        self._n = sum(next(iter(log_counts)))
+        self._n = max(map(sum, log_counts))
         self._log_binomials = [log_binomials(size) for size in range(self._n + 1)]
         # C over the binomial coefficients lies in [0, 1]. Tiny entries cannot move a quantile.
         self._chances = {}

@@ -21,6 +21,7 @@ from .._support.budget import Cost, require
 from .._support.checks import Array, Bools, Floats, Ints
 from .._support.progress import progress
 from ..designs.simulation import simulation_cost
+from ..designs.timing import horizon
 from ..engines.choice import Unmeasured
 from ..engines.measure import BaseMeasure
 from ..engines.monte_carlo import scatter
@@ -206,7 +207,7 @@ def _one_by_one(outcomes: Outcomes, method: Method, answer: Callable[[Evidence],
         law = ConditionalLaw(outcomes.design, measure)
         return np.array([answer(Evidence(Trial(s, measure.sizes), law, seed)) for s in points])
 
-    count, n = len(outcomes.sizes), int(outcomes.sizes.sum(axis=1).max())
+    count, n = len(outcomes.sizes), int(horizon(outcomes.design, int(outcomes.subjects.max())))
     seconds = count * method.seconds
     if isinstance(outcomes, SampledOutcomes) and method.needs == "design":
         seconds += 4 * count * simulation_cost(outcomes.design, n, PLANNING_RESAMPLES).seconds

@@ -18,6 +18,7 @@ from .._support.progress import progress
 from ..designs.simulation import Simulation, simulation_cost
 from ..engines.exact import exact_cost
 from ..engines.measure import BaseMeasure, Grid
+from ..engines.stage_costs import law_size
 from adaptive_cond.inference.bootstrap import (
     conditional_bootstrap_limits,
     exact_quantiles,
@@ -25,7 +26,7 @@ from adaptive_cond.inference.bootstrap import (
     observed_rates,
     sampled_quantiles,
 )
-from ..inference.laws import exact_law, outcome_count
+from ..inference.laws import exact_law
 from ..inference.unconditional_bootstrap import RateQuantiles, sampled_rate_limits
 from .outcomes import AllOutcomes, Outcomes
 from .sampled_outcomes import FEWER_ANALYSES, SampledOutcomes
@@ -46,7 +47,9 @@ def _resampled(
     """Simulate trials at the observed rates. `limits` gives theirs, and how many it could use."""
     trial, count = evidence.trial, question.n_resamples or RESAMPLES
     seed = checks.seed_of(evidence.rng)
-    found, kept = limits(evidence.design.simulate(trial.n, _rates(trial), n_trials=count, rng=seed))
+    found, kept = limits(
+        evidence.design.simulate(evidence.planned, _rates(trial), n_trials=count, rng=seed)
+    )
     note = f"{kept:,} of {count:,} resamples were usable (seed {seed})."
     if kept * question.tail < 5:
         note += " That is too few for these quantiles: raise n_resamples."
@@ -92,14 +95,13 @@ def _unconditional(evidence: Evidence, question: Question) -> Limits:
     trial, design = evidence.trial, evidence.design
     if question.n_resamples is not None or evidence.law.engine != "exact":
         return _resampled(evidence, question, partial(sampled_rate_limits, tail=question.tail))
-    count = outcome_count(trial.n, trial.n_arms)
+    count = law_size(design, n := evidence.planned)
     require(
-        exact_cost(design, trial.n, (trial.n,) * trial.n_arms)
-        + Cost(4e-8 * count, 8 * count / 2**30),
+        exact_cost(design, n, (n,) * trial.n_arms) + Cost(4e-8 * count, 8 * count / 2**30),
         "The unconditional bootstrap without sampling",
         "Give n_resamples to sample it instead.",
     )
-    quantiles = RateQuantiles(exact_law(design, trial.n).log_counts)
+    quantiles = RateQuantiles(exact_law(design, n).log_counts)
     return Limits(quantiles.limits(list(_rates(trial)[:, None]), question.tail).reshape(2, -1))
 
 

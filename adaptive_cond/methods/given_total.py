@@ -44,7 +44,7 @@ def _null_law(evidence: Evidence, question: Question) -> tuple[NullLaw, list[str
         if choose_engine("auto", *costs) == "exact":
             counts = (
                 exact_law(design, trial.n)
-                if trial.n_arms == 2
+                if trial.n_arms == 2 and not design.conduct.stopping
                 else path_counts(design, trial.n, caps)
             )
             return exact_null_law(counts.log_counts, trial, pair), []

@@ -17,15 +17,17 @@ from .._support.budget import Cost, current_limits, require
 from .._support.checks import Bools, Floats
 from .._support.threads import in_parallel
 from ..designs.base import Design
+from ..designs.timing import look_sizes
 from ..engines.exact import exact_cost
 from ..engines.monte_carlo import scatter
+from ..engines.stage_costs import law_size
 from adaptive_cond.inference.inversion import (
     Ordering,
     limit_is_above,
     lower_limit,
     rough_lower_limits,
 )
-from ..inference.laws import ExactLaw, exact_law, outcome_count
+from ..inference.laws import ExactLaw, exact_law
 from ..inference.null_values import ORDERINGS, effect_at, from_scale, to_scale
 from ..inference.pvalues import sided
 from ..inference.restricted_bootstrap import Comparing, simulated_limit, simulated_tails
@@ -63,7 +65,7 @@ _SIDES = {"less": [-1], "greater": [1], "two-sided": [-1, 1]}
 def _exact_cost(design: Design, n: int) -> Cost:
     if design.n_arms > 2:
         return Cost(math.inf)
-    count = outcome_count(n, 2)
+    count = law_size(design, n)
     return exact_cost(design, n, (n, n)) + Cost(1.2e-5 * count, 300 * count / 2**30)
 
 
@@ -74,7 +76,7 @@ def _can_be_exact(design: Design, n: int) -> bool:
 
 def _is_exact(evidence: Evidence, question: Question) -> bool:
     asked = question.n_resamples is None and evidence.law.engine == "exact"
-    return asked and _can_be_exact(evidence.design, evidence.trial.n)
+    return asked and _can_be_exact(evidence.design, evidence.planned)
 
 
 def _orderings(
@@ -110,7 +112,7 @@ def _test(evidence: Evidence, question: Question, name: str) -> HypothesisTest:
     )
     if _is_exact(evidence, question):
         orderings = _orderings(
-            exact_law(evidence.design, trial.n), question.pair, name, question.measure
+            exact_law(evidence.design, evidence.planned), question.pair, name, question.measure
         )
         index = orderings[1].outcomes.index(trial.successes, trial.sizes)
         less, greater = np.array([[orderings[side].pvalue(index, side * null)] for side in (-1, 1)])
@@ -128,14 +130,16 @@ def _test(evidence: Evidence, question: Question, name: str) -> HypothesisTest:
 
 def _exact_limits(case: Comparing, tail: float, tested: float | None) -> Floats:
     trial = case.trial
-    orderings = _orderings(exact_law(case.design, trial.n), case.pair, case.ordering, case.measure)
+    orderings = _orderings(
+        exact_law(case.design, case.planned), case.pair, case.ordering, case.measure
+    )
     index = orderings[1].outcomes.index(trial.successes, trial.sizes)
 
     def limit(side: int) -> float:
         mirrored = None if tested is None else side * tested
         return side * lower_limit(orderings[side], index, tail * REACHED, mirrored)
 
-    seconds = _exact_cost(case.design, trial.n).seconds
+    seconds = _exact_cost(case.design, case.planned).seconds
     return from_scale(
         case.measure, np.array([in_parallel(limit, [1, -1], "Searching", seconds / 4)])
     )
@@ -320,7 +324,7 @@ def _refined(law: ExactLaw, question: Question) -> list[UnconditionalTest]:
     successes, sizes, _ = law.outcomes
     roots = signed_root(successes, sizes, question.pair)
     return [
-        UnconditionalTest(law, refined_statistics(law, side * roots))
+        UnconditionalTest(law.outcomes, refined_statistics(law, side * roots))
         for side in _SIDES[question.alternative]
     ]
 
@@ -328,14 +332,16 @@ def _refined(law: ExactLaw, question: Question) -> list[UnconditionalTest]:
 def _require_refined(design: Design, n: int) -> None:
     require_two_arm_law(design, n)
     require(
-        Cost(2e-8 * n * outcome_count(n, 2)), "The refined test", 'Use the "likelihood-ratio" test.'
+        Cost(2e-8 * sum(look_sizes(design, n)) * law_size(design, n)),
+        "The refined test",
+        'Use the "likelihood-ratio" test.',
     )
 
 
 def _refined_test(evidence: Evidence, question: Question) -> HypothesisTest:
     trial, pair = evidence.trial, question.pair
-    _require_refined(evidence.design, trial.n)
-    law = exact_law(evidence.design, trial.n)
+    _require_refined(evidence.design, evidence.planned)
+    law = exact_law(evidence.design, evidence.planned)
     index = TwoArmOutcomes(law, pair).index(trial.successes, trial.sizes)
     tails = [test.pvalue(test.statistics[index]) for test in _refined(law, question)]
     pvalue, value = (

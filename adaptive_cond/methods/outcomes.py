@@ -19,9 +19,10 @@ from .._support.threads import in_parallel
 from ..designs.base import Design
 from ..designs.contract import calls_user_code
 from ..engines.measure import BaseMeasure, Grid
-from ..engines.recursion import MAX_SUBJECTS, Sizes, layer_sizes, log_powers
+from ..engines.recursion import MAX_SUBJECTS, Sizes, log_powers
+from ..engines.stage_costs import law_size
 from ..inference import bootstrap
-from ..inference.laws import ExactLaw, outcome_count
+from ..inference.laws import ExactLaw
 from ..inference.solver import fit_each
 
 TABLES = BoundedCache(mebibytes=1024)
@@ -29,14 +30,15 @@ REACHED = 1 + 1e-10  # a p-value within this factor of a level counts as at most
 Solver = Callable[[BaseMeasure, Ints, Any], Array]  # (measure, successes, their rows) -> results
 
 # %% ../../nbs/source/methods/outcomes.ipynb #8f0454db
-def solving_cost(n: int, n_arms: int) -> Cost:
+def solving_cost(design: Design, n: int) -> Cost:
     """The estimated cost of the CMLE, or of one kind of interval, for every outcome."""
-    count = outcome_count(n, n_arms)
+    count, n_arms = law_size(design, n), design.n_arms
     if n > MAX_SUBJECTS:
         return Cost(1e-6 * count, 100 * count / 2**30)
-    pairs = layer_sizes(n, (n,) * n_arms, power=2)[-1]
-    seconds = 2.5e-8 * count * (n + 30) if n_arms == 2 else 4e-8 * n_arms * pairs
-    return Cost(float(seconds), 100 * n_arms * count / 2**30)
+    seconds = (
+        2.5e-8 * count * (n + 30) if n_arms == 2 else 4e-8 * n_arms * law_size(design, n, power=2)
+    )
+    return Cost(seconds * (2 if design.conduct.stopping else 1), 100 * n_arms * count / 2**30)
 
 # %% ../../nbs/source/methods/outcomes.ipynb #9ad5b81a
 class Outcomes:
@@ -67,6 +69,11 @@ class Outcomes:
     def interior(self) -> Bools:
         """Whether every arm has both a success and a failure."""
         return np.asarray(((self.successes > 0) & (self.successes < self.sizes)).all(axis=1))
+
+    @functools.cached_property
+    def subjects(self) -> Ints:
+        """The size of the whole trial."""
+        return np.asarray(sum(self.sizes.T.astype(np.int32)))
 
     @functools.cached_property
     def groups(self) -> Ints:
@@ -116,18 +123,23 @@ class AllOutcomes(Outcomes):
             yield sizes, slice(start, start + count)
             start += count
 
-    def _is_mirror(self, sizes: Sizes) -> bool:
+    @functools.cached_property
+    def _is_symmetric(self) -> bool:
         blocks = self.law.log_counts
-        if len(sizes) != 2 or sizes[0] <= sizes[1] or sizes[::-1] not in blocks:
-            return False
-        return np.allclose(blocks[sizes], blocks[sizes[::-1]].T, rtol=1e-14, atol=1e-12)
+        return self.design.n_arms == 2 and all(
+            sizes[::-1] in blocks
+            and np.allclose(block, blocks[sizes[::-1]].T, rtol=1e-14, atol=1e-11)
+            for sizes, block in blocks.items()
+        )
 
     def each(self, label: str, solve: Solver, per_arm: bool = True) -> Array:
-        cost = solving_cost(self.law.n, self.design.n_arms)
+        cost = solving_cost(self.design, self.law.n)
         if per_arm:
             require(cost, f"{label} for every outcome", 'Planning can use engine="monte-carlo".')
         rows = dict(self._rows())
-        todo = [sizes for sizes in rows if not (per_arm and self._is_mirror(sizes))]
+        todo = [
+            sizes for sizes in rows if not (per_arm and sizes[0] > sizes[1] and self._is_symmetric)
+        ]
 
         def work(sizes: Sizes) -> Array:
             grid = Grid(self.law.log_counts[sizes])

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Bools
+from ..designs.base import Design
 from adaptive_cond.inference.randomization import (
     STATISTICS,
     exact_pvalue,
@@ -23,8 +24,17 @@ from .sampled_outcomes import SampledOutcomes
 from .table import TESTS, Evidence, Question, TestMethod
 
 # %% ../../nbs/source/methods/rerandomizing.ipynb #69582679
+def _require_no_stopping(design: Design, n: int) -> None:
+    if design.conduct.stopping:
+        raise ValueError(
+            "The randomization test cannot follow a stopping rule: a re-randomized trial might go "
+            'on, and need responses that were never seen. Use the "total" test.'
+        )
+
+
 def _test(evidence: Evidence, question: Question) -> HypothesisTest:
     trial, pair, n_resamples = evidence.trial, question.pair, question.n_resamples
+    _require_no_stopping(evidence.design, trial.n)
     if trial.assignments is None:
         raise ValueError(
             "The randomization test needs the order of the subjects, but this trial has only "
@@ -63,7 +73,10 @@ TESTS.add(
         options=["statistic", "given_sizes", "n_resamples"],
         one=_test,
         every=_rejections,
-        suits=lambda evidence: evidence.trial.assignments is not None,
+        suits=lambda evidence: (
+            evidence.trial.assignments is not None and not evidence.design.conduct.stopping
+        ),
+        require=_require_no_stopping,
         planned_on="sampled",
         valid=True,
         needs="design",

@@ -16,6 +16,7 @@ from .._support import checks
 from .._support.checks import Bools, Floats, Seed
 from .._support.display import in_words
 from ..designs.base import Design
+from ..designs.timing import planned_size
 from ..designs.unknown import NEEDS_A_RULE, UnknownDesign
 from ..inference.laws import ConditionalLaw
 from ..inference.null_values import to_scale
@@ -38,6 +39,11 @@ class Evidence(NamedTuple):
     def design(self) -> Design:
         """The design that allocated the trial."""
         return self.law.design
+
+    @property
+    def planned(self) -> int:
+        """The planned size, which is the trial's own unless it stopped early."""
+        return planned_size(self.design, self.trial.n)
 
 
 @dataclass(frozen=True, kw_only=True)

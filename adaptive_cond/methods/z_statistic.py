@@ -13,8 +13,9 @@ from .._support.budget import Cost, require
 from .._support.checks import Bools, Floats
 from ..designs.base import Design
 from ..engines.exact import exact_cost
+from ..engines.stage_costs import law_size
 from ..inference.bootstrap import wald_limits
-from ..inference.laws import ExactLaw, exact_law, outcome_count
+from ..inference.laws import ExactLaw, exact_law
 from ..inference.z_tests import UnconditionalTest, oriented, wald_pvalues, z_statistics
 from .answers import empty_arm_notes, hypothesis_test_from, pair_counts
 from .outcomes import REACHED, AllOutcomes, Outcomes
@@ -38,7 +39,7 @@ def _z(trial: Trial, pair: tuple[int, int], pooled: bool) -> tuple[Floats, list[
 def _z_test(law: ExactLaw, question: Question) -> UnconditionalTest:
     successes, sizes, _ = law.outcomes
     z = z_statistics(successes, sizes, pooled=True) * (question.pair[0] - question.pair[1])
-    return UnconditionalTest(law, oriented(z, question.alternative))
+    return UnconditionalTest(law.outcomes, oriented(z, question.alternative))
 
 
 def has_two_arm_law(evidence: Evidence) -> bool:
@@ -51,16 +52,16 @@ def require_two_arm_law(design: Design, n: int) -> None:
     advice = 'Use the "total" or the "likelihood-ratio" test.'
     if design.n_arms != 2 or design.has_hidden_state:
         raise ValueError(f"This unconditional test needs two arms and no hidden state. {advice}")
-    count = outcome_count(n, 2)
+    count = law_size(design, n)
     cost = exact_cost(design, n, (n, n)) + Cost(1e-7 * count, 60 * count / 2**30)
     require(cost, "The unconditional test", advice)
 
 
 def _unconditional(evidence: Evidence, question: Question) -> HypothesisTest:
     trial = evidence.trial
-    require_two_arm_law(evidence.design, trial.n)
+    require_two_arm_law(evidence.design, evidence.planned)
     z, notes = _z(trial, question.pair, pooled=True)
-    test = _z_test(exact_law(evidence.design, trial.n), question)
+    test = _z_test(exact_law(evidence.design, evidence.planned), question)
     pvalue = np.array([test.pvalue(oriented(z, question.alternative)[0])])
     return hypothesis_test_from(
         pvalue, float(z[0]), "unconditional", trial, question, "exact unconditional test", notes

@@ -18,13 +18,14 @@ from .._support.checks import Floats, Seed
 from .._support.display import Printable, Summary
 from .._support.labels import labels_of
 from ..designs.base import Design, checked_design
+from ..designs.timing import look_sizes
 from ..engines.monte_carlo import scatter
 from ..methods.sampled_outcomes import SampledOutcomes
 from ..methods.table import Question
 from . import averages
-from .averages import Scenario
+from .averages import ESTIMATORS, Scenario
 from .settings import GROUPS, Settings, plan_settings
-from .tables import checked_columns, plan_summary, table_row
+from .tables import checked_columns, look_rows, plan_summary, table_row
 from ..trial import FIRST, SECOND
 
 if TYPE_CHECKING:
@@ -80,7 +81,46 @@ class _Allocation:
         return self._scenario.chance(lambda outcomes: outcomes.occupied & ~outcomes.interior)
 
 # %% ../../nbs/source/planning/characteristics.ipynb #36468c4b
-class _Estimation(_Allocation):
+class _Stopping(_Allocation):
+    """When the trial ends, and what it decides."""
+
+    @property
+    def looks(self) -> tuple[int, ...]:
+        """The number of subjects at each look."""
+        return tuple(look_sizes(self._scenario.settings.design, self._scenario.settings.n))
+
+    @property
+    def stopping(self) -> Floats:
+        """The chance of ending at each look."""
+        return averages.stopping_chances(self._scenario)
+
+    @property
+    def expected_size(self) -> float:
+        """The expected number of subjects."""
+        return float(self.stopping @ self.looks)
+
+    @property
+    def expected_sizes(self) -> Floats:
+        """The expected number of subjects on each arm."""
+        outcomes = self._scenario.outcomes()
+        return np.asarray(self._scenario.weights(outcomes) @ outcomes.sizes)
+
+    @functools.cached_property
+    def _decisions(self) -> Floats:
+        return checks.frozen(averages.decision_chances(self._scenario))
+
+    @property
+    def selection(self) -> Floats:
+        """Each arm's chance of being selected by a stopping rule."""
+        return np.asarray(self._decisions[0])
+
+    @property
+    def closure(self) -> Floats:
+        """Each arm's chance of being closed for inferiority or futility."""
+        return np.asarray(self._decisions[1])
+
+# %% ../../nbs/source/planning/characteristics.ipynb #4d8c1774
+class _Estimation(_Stopping):
     """How good the two estimates are."""
 
     @property
@@ -193,7 +233,7 @@ class _Inference(_Estimation):
         )
         return averages.power(self._scenario, method, question, alpha)
 
-# %% ../../nbs/source/planning/characteristics.ipynb #94f14bb9
+# %% ../../nbs/source/planning/characteristics.ipynb #f9837a32
 @dataclass(frozen=True, repr=False, eq=False)
 class OperatingCharacteristics(_Inference, Printable):
     """How a design behaves at the true `p`. Made by `operating_characteristics`.
@@ -207,10 +247,11 @@ class OperatingCharacteristics(_Inference, Printable):
     _settings: Settings
     _samples: dict[int, SampledOutcomes]
     _left_out: int | None = None
+    _ended_at: int | None = None
 
     @functools.cached_property
     def _scenario(self) -> Scenario:  # type: ignore[override]
-        return Scenario(self._settings, self.p, self._samples, self._left_out)
+        return Scenario(self._settings, self.p, self._samples, self._left_out, self._ended_at)
 
     @property
     def design(self) -> Design:
@@ -219,7 +260,7 @@ class OperatingCharacteristics(_Inference, Printable):
 
     @property
     def n(self) -> int:
-        """The number of subjects."""
+        """The planned number of subjects."""
         return self._settings.n
 
     @property
@@ -232,6 +273,31 @@ class OperatingCharacteristics(_Inference, Printable):
         return replace(
             self, p=checks.probabilities(p, self.design.n_arms, self._settings.arms), _samples={}
         )
+
+    def ending_at(self, size: int) -> Self:
+        """The same plan, among the trials that end at the look with this many subjects."""
+        if size not in self.looks:
+            raise ValueError(f"size must be that of a look, one of {list(self.looks)}, not {size}")
+        return replace(self, _ended_at=int(size))
+
+    def by_look(
+        self,
+        *,
+        estimators: Iterable[str] = ESTIMATORS,
+        methods: Iterable[str] = ("exact", "wald"),
+        confidence_level: float = 0.95,
+    ) -> "DataFrame":
+        """A row for each look: the chance of ending there, and the bias and coverage of the trials that do.
+
+        Coverage is of each arm's own interval, by each of the `methods`.
+        """
+        import pandas as pd
+
+        names = (
+            checks.listed("estimators", estimators, "names"),
+            checks.listed("methods", methods, "names"),
+        )
+        return pd.DataFrame(look_rows(self, *names, confidence_level)).set_index("size")
 
     def _at_null(self, options: Mapping[str, Any]) -> Self:
         pair = self._settings.pair(options.get("arm", SECOND), options.get("reference", FIRST))
@@ -250,7 +316,11 @@ class OperatingCharacteristics(_Inference, Printable):
 
         It is zero for one that is exact.
         """
-        if name.startswith("_") or name in ("at", "to_frame") or not hasattr(type(self), name):
+        if (
+            name.startswith("_")
+            or name in ("at", "to_frame", "ending_at", "by_look")
+            or not hasattr(type(self), name)
+        ):
             raise ValueError(f"name must be a characteristic such as 'share', not {name!r}")
 
         def value(plan: Self) -> Any:
@@ -288,9 +358,9 @@ class OperatingCharacteristics(_Inference, Printable):
         return pd.DataFrame([table_row(self, self._settings, columns)])
 
     def _summary(self) -> Summary:
-        return plan_summary(self, self._settings)
+        return plan_summary(self, self._settings, self._ended_at)
 
-# %% ../../nbs/source/planning/characteristics.ipynb #f9837a32
+# %% ../../nbs/source/planning/characteristics.ipynb #d135f499
 def operating_characteristics(
     design: Design,
     n: int,
@@ -302,7 +372,7 @@ def operating_characteristics(
     n_analyses: int = 200,
     rng: Seed = None,
 ) -> OperatingCharacteristics:
-    """How a design and its analyses behave with `n` subjects, when the truth is `p`.
+    """How a design and its analyses behave with `n` subjects planned, when the truth is `p`.
 
     With `conventions="paper"`, coverage and length follow Lane's tables. They then count only the
     outcomes with a success and a failure on every arm, Wald's intervals are not clipped, and the

@@ -205,6 +205,11 @@ def sample_size(
     search = _Search(
         design, chances, TESTS.choose(method, question).name, question, alpha, checks.seed_of(rng)
     )
+    if design.conduct.looks:
+        raise ValueError(
+            "A design with looks has a fixed planned size. To choose one, make a design for each "
+            "list of looks, and compare their operating_characteristics."
+        )
     guess = _rough_size(search, goal)
     if ns is None and guess > 500:
         raise ValueError(f"This power needs about {guess:,} subjects: give candidates in ns=")

@@ -13,12 +13,13 @@ from dataclasses import dataclass
 from .._support import checks
 from .._support.budget import Cost, require
 from .._support.checks import Seed
-from ..designs.base import Design, checked_design
+from ..designs.base import Design, checked_design, planned_for
 from ..designs.simulation import simulation_cost
 from ..designs.unknown import UnknownDesign
 from ..engines.choice import choose_engine
 from ..engines.exact import exact_cost, require_exact
-from ..inference.laws import exact_law, outcome_count
+from ..engines.stage_costs import law_size
+from ..inference.laws import exact_law
 from ..methods.outcomes import AllOutcomes, solving_cost
 from ..methods.table import EFFECTS, INTERVALS, TESTS, Method
 from ..trial import arm_pair
@@ -73,7 +74,7 @@ class Settings:
 
 def listing_cost(design: Design, n: int) -> Cost:
     """The estimated cost of listing every outcome, with its probability."""
-    count = outcome_count(n, design.n_arms)
+    count = law_size(design, n)
     return exact_cost(design, n, (n,) * design.n_arms) + Cost(1e-7 * count, 70 * count / 2**30)
 
 
@@ -91,13 +92,14 @@ def plan_settings(
     design, n = checked_design(design), checks.whole("n", n, least=1)
     if isinstance(design, UnknownDesign):
         raise ValueError("A trial can be planned only under a stated design, not UnknownDesign")
+    design = planned_for(design, n)
     n_trials = checks.whole("n_trials", n_trials, least=GROUPS)
     n_analyses = min(n_trials, checks.whole("n_analyses", n_analyses, least=GROUPS))
     if checks.one_of("conventions", conventions, ["all-outcomes", "paper"]) == "paper":
         engine = checks.one_of("engine, for the paper's conventions,", engine, ["auto", "exact"])
         engine = "exact"
     tables = max(tables, int(engine == "auto" and design.n_arms > 2))
-    solving = solving_cost(n, design.n_arms)
+    solving = solving_cost(design, n)
     extra = Cost(solving.seconds * tables, solving.gibibytes * bool(tables))
     costs = listing_cost(design, n) + extra, simulation_cost(design, n, n_trials)
     engine, job = choose_engine(engine, *costs, patience=150), f"Planning for {n:,} subjects"

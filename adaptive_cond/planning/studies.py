@@ -90,7 +90,7 @@ def study(
         for n in sizes:
             tables = 1 + len(METHODS if columns.methods is None else columns.methods)
             settings = plan_settings(design, n, *options, tables=tables)
-            work = Cost(solving_cost(n, design.n_arms).seconds * tables)
+            work = Cost(solving_cost(design, n).seconds * tables)
             if settings.engine != "exact":
                 work = Cost(analysis_seconds(design, n, settings.n_analyses) * len(grid))
                 require(work, f"Analysing simulated trials of {n:,}", "Lower n_analyses.")

@@ -39,7 +39,7 @@ def information_by_size(design: Design, n: int, p: object) -> BySize:
     chances = checks.probabilities(p, 2, interior=True)
     law, rows = exact_law(checked_design(design, 2), checks.whole("n", n, least=2)), []
     for sizes, block in law.log_counts.items():
-        if min(sizes) > 0:
+        if min(sizes) > 0 and sum(sizes) == n:
             ratios = law.given(sizes).relative_efficiency(chances).diagonal()
             fixed = sizes[0] / (chances[0] * (1 - chances[0]))
             chance = np.exp(block + log_likelihoods(sizes, chances)).sum()

@@ -17,8 +17,8 @@ from .._support.checks import Bools, Floats, InferenceWarning, Ints
 from ..analysis.fitting import analyze
 from ..designs.base import Design
 from ..designs.contract import History
-from ..designs.simulation import Walk
 from ..designs.urns import RandomizedPlayTheWinner, SuccessDriven
+from ..designs.walk import Walk
 from ..engines.measure import log_odds
 from ..engines.recursion import log_powers
 from ..inference.bootstrap import observed_rates
