@@ -32,11 +32,14 @@ website:
           - nbs/tutorial/13_modern_designs.ipynb
           - nbs/tutorial/14_thompson.ipynb
           - nbs/tutorial/15_conditioning.ipynb
+          - nbs/tutorial/16_stopping.ipynb
+          - nbs/tutorial/17_trials_that_stopped.ipynb
           - nbs/tutorial/18_explorers.ipynb
       - section: How-to guides
         contents:
           - nbs/guides/own_trial.ipynb
           - nbs/guides/choose.ipynb
+          - nbs/guides/bayesian.ipynb
           - nbs/guides/own_design.ipynb
           - nbs/guides/three_arms.ipynb
       - section: Reference
@@ -67,9 +70,16 @@ website:
               - nbs/source/designs/contract.ipynb
               - nbs/source/designs/user_rules.ipynb
               - nbs/source/designs/base.ipynb
+              - nbs/source/designs/conduct.ipynb
               - nbs/source/designs/timing.ipynb
               - nbs/source/designs/shares.ipynb
+              - nbs/source/designs/blocks.ipynb
+              - nbs/source/designs/allocation.ipynb
+              - nbs/source/designs/decisions.ipynb
+              - nbs/source/designs/stopping.ipynb
+              - nbs/source/designs/walk.ipynb
               - nbs/source/designs/simulation.ipynb
+              - nbs/source/designs/replay.ipynb
               - nbs/source/designs/catalogue.ipynb
               - nbs/source/designs/complete.ipynb
               - nbs/source/designs/urns.ipynb
@@ -79,14 +89,7 @@ website:
               - nbs/source/designs/posterior.ipynb
               - nbs/source/designs/thompson.ipynb
               - nbs/source/designs/custom.ipynb
-              - nbs/source/designs/allocation.ipynb
-              - nbs/source/designs/blocks.ipynb
-              - nbs/source/designs/conduct.ipynb
-              - nbs/source/designs/decisions.ipynb
-              - nbs/source/designs/replay.ipynb
-              - nbs/source/designs/stopping.ipynb
               - nbs/source/designs/unknown.ipynb
-              - nbs/source/designs/walk.ipynb
           - section: Engines
             href: nbs/source/engines/index.ipynb
             contents:
@@ -94,13 +97,13 @@ website:
               - nbs/source/engines/recursion.ipynb
               - nbs/source/engines/kernel.ipynb
               - nbs/source/engines/compiled_loop.ipynb
+              - nbs/source/engines/stages.ipynb
+              - nbs/source/engines/convolution.ipynb
+              - nbs/source/engines/stage_costs.ipynb
               - nbs/source/engines/measure.ipynb
               - nbs/source/engines/steering.ipynb
               - nbs/source/engines/monte_carlo.ipynb
               - nbs/source/engines/choice.ipynb
-              - nbs/source/engines/convolution.ipynb
-              - nbs/source/engines/stage_costs.ipynb
-              - nbs/source/engines/stages.ipynb
           - section: Inference
             href: nbs/source/inference/index.ipynb
             contents:
@@ -114,22 +117,22 @@ website:
               - nbs/source/inference/profile_likelihood.ipynb
               - nbs/source/inference/z_tests.ipynb
               - nbs/source/inference/randomization.ipynb
-              - nbs/source/inference/anytime.ipynb
-              - nbs/source/inference/inversion.ipynb
               - nbs/source/inference/null_values.ipynb
+              - nbs/source/inference/worst_case.ipynb
+              - nbs/source/inference/inversion.ipynb
               - nbs/source/inference/restricted_bootstrap.ipynb
               - nbs/source/inference/total.ipynb
-              - nbs/source/inference/worst_case.ipynb
+              - nbs/source/inference/anytime.ipynb
           - section: Methods
             href: nbs/source/methods/index.ipynb
             contents:
               - nbs/source/methods/table.ipynb
               - nbs/source/methods/results.ipynb
+              - nbs/source/methods/answers.ipynb
               - nbs/source/methods/outcomes.ipynb
               - nbs/source/methods/sampled_outcomes.ipynb
               - nbs/source/methods/conditional.ipynb
               - nbs/source/methods/bootstraps.ipynb
-              - nbs/source/methods/answers.ipynb
               - nbs/source/methods/design_free.ipynb
               - nbs/source/methods/given_total.ipynb
               - nbs/source/methods/likelihood_ratio.ipynb
@@ -168,6 +171,7 @@ website:
               - nbs/source/plots/estimates.ipynb
               - nbs/source/plots/design_studies.ipynb
               - nbs/source/plots/efficiency.ipynb
+              - nbs/source/plots/looks.ipynb
           - section: Explorers
             href: nbs/source/widgets/index.ipynb
             contents:

@@ -135,13 +135,16 @@ def methods_paragraph(fits: list[Analysis], level: float) -> str:
             "over time, and that allocation did not use anything that predicts a subject's own "
             f"response. Calculations used adaptive_cond {__version__}."
         )
+    stopping = " It allows for the stopping rule." * any(
+        bool(fit.design.conduct.stopping) for fit in fits
+    )
     law = "computed exactly, by recursion over all allocation sequences"
     if any(fit.engine != "exact" for fit in fits):
         law = "estimated by sequential Monte Carlo"
     return (
         f"The {subjects} subjects{strata} were allocated by this design: {designs}. Because the arm "
         "sizes depend on the responses, inference was conditional on the observed sizes (Lane, 2019, "
-        f"arXiv:1909.08364). The conditional distribution of the successes was {law}. Success "
+        f"arXiv:1909.08364). The conditional distribution of the successes was {law}.{stopping} Success "
         f"probabilities were estimated by conditional maximum likelihood. Their {percent(level)} "
         "confidence intervals invert both tails of each arm's distribution, given the other arms' "
         f"successes. The {'common ' * (len(fits) > 1)}odds ratio was estimated and tested given the two "

@@ -44,6 +44,8 @@ class SizesCheck(Printable):
     def _summary(self) -> Summary:
         if math.isnan(self.tail):
             return Summary("not checked, since the design is unknown")
+        if self.simulated and self.tail == 1:
+            return Summary("the same as in every simulated trial that ended at this size")
         value = f"about {self.tail:.2g}, by simulation" if self.simulated else chance(self.tail)
         return Summary(
             f"at the observed rates, the chance of {self.size} or {self.direction} subjects on "

@@ -60,7 +60,8 @@ class Recommendation(Printable):
     """The valid analyses of a design, ranked. Made by `recommend`.
 
     `test`, `comparison`, `interval` and `estimate` name the best of each kind, as `Analysis` takes
-    them. `power_limit` is the most power that any valid test could have, or NaN if it is not known.
+    them. `power_limit` is the most power that any valid test could have, with half of the level in each
+    tail if it is two-sided. It is NaN if it is not known.
     """
 
     design: Design
@@ -142,11 +143,13 @@ def _ranked(
     )
 
 # %% ../../nbs/source/planning/recommendation.ipynb #c09f2f99
-def _advice(ranks: Mapping[str, list[Choice]], limit: float, two_arms: bool) -> list[str]:
+def _advice(
+    ranks: Mapping[str, list[Choice]], limit: float, two_arms: bool, kind: str
+) -> list[str]:
     best = {purpose: choices[0] for purpose, choices in ranks.items()}
     powers = {choice.method: choice.value for choice in ranks["test"]}
     test, partner = best["test"], best["comparison"].method
-    share = f", which is {test.value / limit:.0%} of the most that any valid test could have" * (
+    share = f", which is {test.value / limit:.0%} of the most that any valid {kind} could have" * (
         limit > 0
     )
     notes = [f"Test with the {test.method} test. Its power is {test.value:.2f}{share}."]
@@ -244,7 +247,20 @@ def recommend(
             plan.p,
             alpha / (2 if alternative == "two-sided" else 1),
         )
-    notes = _advice(ranks, limit, design.n_arms == 2)
+    notes = _advice(
+        ranks,
+        limit,
+        design.n_arms == 2,
+        "equal-tailed test" if alternative == "two-sided" else "test",
+    )
+    if (
+        design.conduct.stopping
+        and (chosen := plan.selection[arm if plan.p[arm] > plan.p[reference] else reference]) > 0
+    ):
+        notes.insert(
+            1,
+            f"The stopping rule itself selects the better arm with chance {chosen:.2f}. If its threshold is calibrated, that decision is a valid test too, though it gives no p-value.",
+        )
     notes += [f"Not ranked, because it would take too long: {in_words(skipped)}."] * bool(skipped)
     test, comparison, interval, estimate = (choices[0].method for choices in ranks.values())
     every = tuple(choice for choices in ranks.values() for choice in choices)

@@ -16,7 +16,7 @@ from ..designs.base import Design
 from ..designs.targets import TargetAllocation
 from ..designs.urns import RandomizedPlayTheWinner, SuccessDriven
 from ..planning.sweeps import information_by_size
-from .style import COLOURS, axes_or_new
+from .style import COLOURS, axes_or_new, figure_or_new
 
 # %% ../../nbs/source/plots/efficiency.ipynb #e0b2668d
 def efficiency_distribution(
@@ -37,10 +37,7 @@ def efficiency_distribution(
 
 def paper_figure(figure: Figure | None = None) -> Figure:
     """The paper's Figure 1: the relative efficiency for three designs, three p and three n."""
-    if figure is None:
-        import matplotlib.pyplot as plt
-
-        figure = plt.figure(figsize=(8, 7), layout="constrained")
+    figure = figure_or_new(figure, (8, 7))
     designs = {"RPW": RandomizedPlayTheWinner(), "SDD": SuccessDriven()}
     for row, (name, design) in zip(
         figure.subplots(3, 3, sharey=True),
