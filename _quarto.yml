@@ -87,6 +87,7 @@ website:
               - nbs/source/designs/coins.ipynb
               - nbs/source/designs/last_response.ipynb
               - nbs/source/designs/posterior.ipynb
+              - nbs/source/designs/running_best.ipynb
               - nbs/source/designs/thompson.ipynb
               - nbs/source/designs/custom.ipynb
               - nbs/source/designs/unknown.ipynb
@@ -97,11 +98,20 @@ website:
               - nbs/source/engines/recursion.ipynb
               - nbs/source/engines/kernel.ipynb
               - nbs/source/engines/compiled_loop.ipynb
+              - nbs/source/engines/hidden.ipynb
               - nbs/source/engines/stages.ipynb
+              - nbs/source/engines/splits.ipynb
               - nbs/source/engines/convolution.ipynb
               - nbs/source/engines/stage_costs.ipynb
               - nbs/source/engines/measure.ipynb
+              - nbs/source/engines/particles.ipynb
+              - nbs/source/engines/subject_steering.ipynb
+              - nbs/source/engines/stage_guides.ipynb
+              - nbs/source/engines/stage_draws.ipynb
+              - nbs/source/engines/stage_steering.ipynb
               - nbs/source/engines/steering.ipynb
+              - nbs/source/engines/islands.ipynb
+              - nbs/source/engines/pointwise.ipynb
               - nbs/source/engines/monte_carlo.ipynb
               - nbs/source/engines/choice.ipynb
           - section: Inference
@@ -129,6 +139,7 @@ website:
               - nbs/source/methods/table.ipynb
               - nbs/source/methods/results.ipynb
               - nbs/source/methods/answers.ipynb
+              - nbs/source/methods/precision.ipynb
               - nbs/source/methods/outcomes.ipynb
               - nbs/source/methods/sampled_outcomes.ipynb
               - nbs/source/methods/conditional.ipynb
@@ -193,6 +204,7 @@ website:
               - nbs/source/support/budget.ipynb
               - nbs/source/support/progress.ipynb
               - nbs/source/support/threads.ipynb
+              - nbs/source/support/executors.ipynb
               - nbs/source/support/cache.ipynb
               - nbs/source/support/display.ipynb
               - nbs/source/support/saving.ipynb

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import baselines
 import numpy as np
+import real_trials as real
 
 import adaptive_cond as ac
 from adaptive_cond.designs.posterior import POSTERIOR_TABLES
@@ -115,9 +116,56 @@ def copy_memory() -> float:
     return 2 * timed(partial(np.copyto, target, source), 5)
 
 
+def whole(design: ac.Design, n: int, seed: int = 1) -> float:
+    return timed(partial(real.whole_analysis, design, real.typical(design, n, seed)))
+
+
+def arrest_at_further_p() -> float:
+    first = ac.operating_characteristics(real.ARREST, 150, (0.12, 0.37))
+    real.plan(first)
+    return timed(lambda: real.plan(first.at((0.5, 0.5))), 9)
+
+
+def planning(design: ac.Design, n: int) -> object:
+    return ac.operating_characteristics(design, n, P, rng=1).to_frame()
+
+
 BASELINE = "Baseline: plain recursion to sizes (240, 160)"
 CASES: dict[str, Callable[[], float]] = {
     BASELINE: partial(timed, baselines.recursion, 3),
+    "Whole analysis: three arms in batches of 30, n = 300": partial(whole, real.THREE_ARMS, 300),
+    "Whole analysis: the same with stopping, one arm dropped": partial(whole, real.DROPPING, 300),
+    "Whole analysis: the same, stopped early": partial(whole, real.DROPPING, 300, 2),
+    "Whole analysis: ESETT": partial(
+        timed, partial(real.whole_analysis, real.ESETT, ac.Trial((68, 53, 56), (145, 118, 121)))
+    ),
+    "Whole analysis: four arms in batches of 40, n = 400": partial(whole, real.FOUR_ARMS, 400),
+    "Whole analysis: four arms, plain Thompson, n = 400": partial(
+        whole, ac.ThompsonSampling(n_arms=4), 400
+    ),
+    "Whole analysis: two arms, n = 1,000, five looks, fixed sizes": partial(
+        whole,
+        ac.FixedSizes([(m, m) for m in range(100, 501, 100)]).with_stopping(ac.Superiority(0.99)),
+        1000,
+    ),
+    "Whole analysis: the same by Thompson sampling in blocks": partial(
+        whole, real.five_looks(1000, "block"), 1000
+    ),
+    "Whole analysis: the same with independent draws": partial(whole, real.five_looks(1000), 1000),
+    "Whole analysis: three arms in batches of 300, n = 3,000": partial(
+        whole, real.THREE_ARMS.with_burn_in(600).in_batches(300), 3000
+    ),
+    "Exact plan of ARREST: share, size and power": partial(
+        timed, lambda: real.plan(ac.operating_characteristics(real.ARREST, 150, (0.12, 0.37))), 5
+    ),
+    "That plan at a further p": arrest_at_further_p,
+    "Calibrating its threshold over all common rates": partial(
+        timed, partial(ac.calibrate, partial(real.five_looks, 150, "independent"), 150)
+    ),
+    "Simulating 10,000 three-arm trials with stopping": partial(
+        timed, partial(real.AS_IN_ADAPTR.simulate, 300, (0.3, 0.4, 0.5), n_trials=10_000), 3
+    ),
+    "Planning drop-the-loser, n = 20": partial(timed, partial(planning, ac.DropTheLoser(), 20)),
     "Copying 1 GiB of memory": copy_memory,
     "Analysis, RPW, sizes (60, 40)": partial(analysis, RPW, 60, 40),
     "Analysis, RPW, sizes (120, 80)": partial(analysis, RPW, 120, 80),

@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['analyze']
 
-# %% ../../nbs/source/analysis/fitting.ipynb #dd7add3c
+# %% ../../nbs/source/analysis/fitting.ipynb #fb30da6a
+from functools import partial
+
 import numpy as np
 
 from .._support import checks
@@ -18,16 +20,24 @@ from .sizes_check import SizesCheck, check_sizes
 from ..designs.base import Design, checked_design
 from ..designs.unknown import UnknownDesign
 from ..engines.choice import Unmeasured, base_measure, engine_for
-from ..engines.monte_carlo import PARTICLES, scatter
+from ..engines.islands import scatter
+from ..engines.pointwise import PARTICLES
 from ..engines.recursion import Counts
 from ..inference.bootstrap import observed_rates
 from ..inference.estimation import Fit
 from ..inference.large_samples import cmle_covariance
 from ..inference.laws import ConditionalLaw, possible_successes
-from ..inference.solver import conditional_mle
+from ..inference.solver import conditional_mle, fit_if_near
+from ..methods.precision import checked_precision, refined, shortfall, with_effort
 from ..trial import Trial
 
-# %% ../../nbs/source/analysis/fitting.ipynb #0fc33839
+# %% ../../nbs/source/analysis/fitting.ipynb #152fd9ec
+_CLOSING = (
+    "Arms can be closed in several ways, and a simulation can miss one. The real Monte Carlo errors "
+    "may then be about three times those shown."
+)
+
+
 def _checked_trial(trial: object) -> Trial:
     if not isinstance(trial, Trial):
         hint = " For a dict of strata, use analyze_strata." if isinstance(trial, dict) else ""
@@ -44,30 +54,36 @@ def _law(
     return ConditionalLaw(design, measure, trial.arms), counts
 
 
-def _fits(trial: Trial, law: ConditionalLaw) -> list[Fit]:
+def _fits(trial: Trial, law: ConditionalLaw, effort: float) -> list[Fit]:
     """The CMLE, and then any jackknife replicates of it."""
-    table = law.measure.near(possible_successes(law, trial.successes))
-    return [conditional_mle(each, trial.successes[None]) for each in (table, *table.replicates)]
+    point, table = trial.successes[None], with_effort(law.measure, effort).near(trial.successes)
+    return [conditional_mle(table, point), *(fit_if_near(each, point) for each in table.replicates)]
 
 
-def _precision(
-    fit: Fit, replicates: list[Fit], n_particles: int
-) -> tuple[Floats, float, list[str]]:
-    """The Monte Carlo errors, the effective sample size, and a note if that is too small."""
-    if not replicates:
-        return np.zeros(fit.p.shape[1]), np.inf, []
-    errors, interior = scatter([each.p[0] for each in replicates]), np.isfinite(fit.theta[0])
-    variances = cmle_covariance(fit)[0].diagonal()[interior]
-    effective = float(
-        (variances / np.maximum(errors[interior] ** 2, 1e-300)).min(initial=n_particles)
-    )
-    if effective >= 100:
-        return errors, effective, []
-    note = (
-        f"The simulation is poor: its effective sample size is {effective:.0f}. Raise n_particles."
-    )
+def _errors(fits: list[Fit]) -> Floats:
+    if len(fits) == 1:
+        return np.zeros(fits[0].p.shape[1])
+    errors = scatter([each.p[0] for each in fits[1:]])
+    return np.where(
+        np.isnan(errors) & ~np.isnan(fits[0].p[0]), np.inf, errors
+    )  # a replicate had no estimate
+
+
+def _largest_error(fits: list[Fit]) -> float:
+    return float(np.fmax.reduce(_errors(fits), initial=0))
+
+
+def _effective_size(fits: list[Fit], n_particles: int) -> tuple[float, list[str]]:
+    """The effective sample size, and a note if that is too small."""
+    if len(fits) == 1:
+        return np.inf, []
+    interior = np.isfinite(fits[0].theta[0])
+    ratios = cmle_covariance(fits[0])[0].diagonal() / np.maximum(_errors(fits) ** 2, 1e-300)
+    if (effective := float(ratios[interior].min(initial=n_particles))) >= 100:
+        return effective, []
+    note = f"The simulation is poor: its effective sample size is {effective:.0f}. Raise n_particles, or ask for a precision."
     checks.warn(note)
-    return errors, effective, [note]
+    return effective, [note]
 
 # %% ../../nbs/source/analysis/fitting.ipynb #b23c494f
 def _without_design(trial: Trial, design: Design) -> Analysis:
@@ -88,7 +104,7 @@ def _without_design(trial: Trial, design: Design) -> Analysis:
         _log_odds=missing,
     )
 
-# %% ../../nbs/source/analysis/fitting.ipynb #61e6d572
+# %% ../../nbs/source/analysis/fitting.ipynb #53ecf355
 def analyze(
     trial: Trial,
     design: Design,
@@ -97,18 +113,27 @@ def analyze(
     rng: Seed = None,
     n_particles: int = PARTICLES,
     n: int | None = None,
+    precision: float | None = None,
 ) -> Analysis:
     """Analyse a trial conditionally on its arm sizes, under the design that allocated it.
 
     `engine` is "exact", "monte-carlo", or "auto" to choose by the estimated cost. The Monte Carlo
     engine uses `rng` and `n_particles`. An ordered trial is first replayed against the design.
 
+    With a `precision`, such as 0.002, the CMLE, the conditional limits, and each later comparison
+    and test are simulated until their Monte Carlo errors are at most that. A ratio's relative error
+    may be four times as much, and a p-value's may grow with it above 0.1.
+
     The trial may have ended at any look. A design that can stop but has no looks does not know
     the planned size, so give it as `n`.
 
     If the rule cannot be stated, give `UnknownDesign()`.
     """
-    trial, seed = _checked_trial(trial), checks.seed_of(rng)
+    trial, seed, precision = (
+        _checked_trial(trial),
+        checks.seed_of(rng),
+        checked_precision(precision),
+    )
     if isinstance(design, UnknownDesign):
         return _without_design(trial, checked_design(design, trial.n_arms))
     engine = engine_for(checked_design(design, trial.n_arms), trial.sizes, engine, n_particles)
@@ -116,8 +141,9 @@ def analyze(
     law, counts = _law(trial, design, engine, seed, n_particles)
     if law.engine == "exact" and rng is None:
         seed = 0  # so that the same exact analysis always prints the same
-    fit, *replicates = _fits(trial, law)
-    errors, effective, warnings = _precision(fit, replicates, n_particles)
+    possible_successes(law, trial.successes)
+    fit, *_ = fits = refined(partial(_fits, trial, law), _largest_error, precision)
+    effective, warnings = _effective_size(fits, n_particles)
     sizes_check = check_sizes(trial, law, counts.exits if counts else None, seed)
     ending = ending_of(trial, design, [verdict] if verdict else possible_verdicts(trial, counts))
     kept = information_kept(trial, law)
@@ -128,7 +154,7 @@ def analyze(
         umle=checks.frozen(observed_rates(trial.successes, trial.sizes)),
         cmle=checks.frozen(fit.p[0]),
         covariance=checks.frozen(cmle_covariance(fit)[0]),
-        monte_carlo_error=checks.frozen(errors),
+        monte_carlo_error=checks.frozen(_errors(fits)),
         effective_sample_size=effective,
         sizes_check=sizes_check,
         seed=seed,
@@ -137,8 +163,12 @@ def analyze(
             *stopping_notes(ending),
             *explanations(trial, fit, sizes_check),
             *warnings,
+            *[_CLOSING]
+            * (law.engine != "exact" and design.conduct.closes_arms and trial.n_arms > 2),
+            *shortfall(_largest_error(fits), precision),
         ),
         information_kept=kept,
         ending=ending,
+        precision=precision,
         _log_odds=checks.frozen(fit.theta[0]),
     )

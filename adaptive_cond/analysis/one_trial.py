@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Analysis']
 
-# %% ../../nbs/source/analysis/one_trial.ipynb #ae6e3d26
+# %% ../../nbs/source/analysis/one_trial.ipynb #aab0fe58
 import functools
 import math
 import os
@@ -28,6 +28,7 @@ from ..inference.bootstrap import observed_rates
 from ..inference.laws import ConditionalLaw, exact_law
 from ..methods.answers import arm_intervals, require_pairwise, with_holm
 from ..methods.bootstraps import RESAMPLES
+from ..methods.precision import precisely
 from adaptive_cond.methods.results import (
     Comparison,
     ConfidenceIntervals,
@@ -105,7 +106,7 @@ class _Informed:
             matrix = information.conditional_observed_information(*data)
         return np.where(np.isfinite(matrix), matrix, np.nan)
 
-# %% ../../nbs/source/analysis/one_trial.ipynb #a94c798b
+# %% ../../nbs/source/analysis/one_trial.ipynb #62b96fdd
 _Result = TypeVar("_Result", Comparison, HypothesisTest)
 
 
@@ -114,10 +115,11 @@ class _Answering(_Informed):
 
     cmle: Floats
     information_kept: float
+    precision: float | None
     _log_odds: Floats
 
     def _evidence(self, rng: Seed = None) -> Evidence:
-        return Evidence(self.trial, self.law, self.seed if rng is None else rng)
+        return Evidence(self.trial, self.law, self.seed if rng is None else rng, self.precision)
 
     def _note_if_lost(self, method: Method, result: _Result) -> _Result:
         """A conditional comparison or test repeats the analysis's warning."""
@@ -193,7 +195,9 @@ class _Answering(_Informed):
             n_resamples=n_resamples,
         )
         chosen = effect_method(for_design(method, self.design, EFFECTS), question)
-        found = chosen.one(self._evidence(rng), question)
+        found = precisely(
+            lambda each, asked: chosen.one(each[0], asked), [self._evidence(rng)], question
+        )
         forced = chosen.needs == "law" and is_forced(self.trial, self._log_odds, pair)
         return self._note_if_lost(chosen, with_caveat(found, forced))
 
@@ -235,7 +239,10 @@ class _Answering(_Informed):
             n_resamples=n_resamples,
         )
         chosen = TESTS.choose(for_design(method, self.design, TESTS), question)
-        return self._note_if_lost(chosen, chosen.one(self._evidence(rng), question))
+        found = precisely(
+            lambda each, asked: chosen.one(each[0], asked), [self._evidence(rng)], question
+        )
+        return self._note_if_lost(chosen, found)
 
     def test_all(
         self,
@@ -253,7 +260,7 @@ class _Answering(_Informed):
         options |= {"reference": base, "alternative": alternative, "mid_p": mid_p}
         return with_holm([self.test(method, arm=arm, **options) for arm in arms if arm != base])
 
-# %% ../../nbs/source/analysis/one_trial.ipynb #485afbd3
+# %% ../../nbs/source/analysis/one_trial.ipynb #37a48d12
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis(_Answering, Printable):
     """The conditional analysis of one `trial`. Made by `analyze`.
@@ -262,7 +269,7 @@ class Analysis(_Answering, Printable):
     CMLE's (Theorem 3). `sizes_check` says how surprising the sizes are, and `notes` explain
     anything unusual. `monte_carlo_error` is that of the CMLE, and `effective_sample_size` is the
     number of independent draws that would be as precise: 0 and infinity under the exact engine.
-    `seed` repeats whatever was simulated. The four information matrices are taken at the UMLE, as
+    `seed` repeats whatever was simulated, and `precision` is the error that was asked for. The four information matrices are taken at the UMLE, as
     in the paper, and `law` gives the conditional ones at any other p.
 
     `information_kept` is the smallest eigenvalue of the relative efficiency, at the observed rates
@@ -283,6 +290,7 @@ class Analysis(_Answering, Printable):
     _log_odds: Floats
     information_kept: float = math.nan
     ending: Ending | None = None
+    precision: float | None = None
 
     @property
     def log_odds(self) -> Floats:

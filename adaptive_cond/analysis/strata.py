@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['StratifiedAnalysis', 'analyze_strata']
 
-# %% ../../nbs/source/analysis/strata.ipynb #4c3bb8ce
+# %% ../../nbs/source/analysis/strata.ipynb #cf10a73e
 import math
 import os
 from collections.abc import Mapping
@@ -21,7 +21,8 @@ from .notes import is_forced, with_caveat
 from .one_trial import Analysis
 from .summaries import strata_summary
 from ..designs.base import Design
-from ..engines.monte_carlo import PARTICLES
+from ..engines.pointwise import PARTICLES
+from ..methods.precision import precisely
 from ..methods.results import Comparison, HypothesisTest
 from adaptive_cond.methods.table import (
     CONDITIONAL,
@@ -39,7 +40,7 @@ from ..trial import FIRST, SECOND, Trial, arm_pair
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# %% ../../nbs/source/analysis/strata.ipynb #a223e80e
+# %% ../../nbs/source/analysis/strata.ipynb #3544fe71
 def _across_strata(name: str, methods: Mapping[str, EffectMethod | TestMethod]) -> str:
     able = [each.name for each in methods.values() if each.strata]
     return checks.one_of("method, across strata,", name, able)
@@ -62,7 +63,7 @@ class StratifiedAnalysis(Printable):
     def _evidence(self) -> list[Evidence]:
         """Each stratum gets its own seed, so that their simulations are independent."""
         return [
-            Evidence(fit.trial, fit.law, fit.seed + i)
+            Evidence(fit.trial, fit.law, fit.seed + i, fit.precision)
             for i, fit in enumerate(self._strata.values())
         ]
 
@@ -90,7 +91,7 @@ class StratifiedAnalysis(Printable):
         name = _across_strata(self._for_designs(method, EFFECTS) or "conditional", EFFECTS)
         chosen = EFFECTS.choose(name, question)
         assert chosen.strata is not None
-        found = chosen.strata(self._evidence(), question)
+        found = precisely(chosen.strata, self._evidence(), question)
         forced = any(is_forced(fit.trial, fit.log_odds, pair) for fit in self._strata.values())
         return with_caveat(
             found, chosen.needs == "law" and forced and found.estimate in (0, math.inf)
@@ -117,7 +118,7 @@ class StratifiedAnalysis(Printable):
             _across_strata(self._for_designs(method, TESTS), TESTS), question
         ).strata
         assert combine is not None
-        return combine(self._evidence(), question)
+        return precisely(combine, self._evidence(), question)
 
     def to_frame(self) -> "DataFrame":
         """A row per stratum and arm."""
@@ -137,7 +138,7 @@ class StratifiedAnalysis(Printable):
     def _summary(self) -> Summary:
         return strata_summary(self, 0.95)
 
-# %% ../../nbs/source/analysis/strata.ipynb #6aec5205
+# %% ../../nbs/source/analysis/strata.ipynb #69426311
 def analyze_strata(
     trials: Mapping[str, Trial],
     design: Design | Mapping[str, Design],
@@ -146,6 +147,7 @@ def analyze_strata(
     rng: Seed = None,
     n_particles: int = PARTICLES,
     n: int | None = None,
+    precision: float | None = None,
 ) -> StratifiedAnalysis:
     """Analyse a dict of strata that were randomized separately.
 
@@ -164,7 +166,13 @@ def analyze_strata(
         own = None if seed is None else seed + i
         try:
             fits[name] = analyze(
-                trial, designs[name], engine=engine, rng=own, n_particles=n_particles, n=n
+                trial,
+                designs[name],
+                engine=engine,
+                rng=own,
+                n_particles=n_particles,
+                n=n,
+                precision=precision,
             )
         except ValueError as error:
             error.args = (f"In stratum {name!r}: {error}",)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['DESIGNS', 'FILE_OPTIONS', 'flag_of', 'design_from', 'make_parser']
 
-# %% ../../nbs/source/cli/arguments.ipynb #cad5b698
+# %% ../../nbs/source/cli/arguments.ipynb #a5c3a20f
 import argparse
 import dataclasses
 from collections import defaultdict
@@ -16,7 +16,7 @@ from .._support import checks
 from ..designs.base import Design
 from ..designs.catalogue import CATALOGUE
 from ..engines.choice import ENGINES
-from ..engines.monte_carlo import PARTICLES
+from ..engines.pointwise import PARTICLES
 from ..methods.results import ALTERNATIVES
 from ..methods.table import CONDITIONAL, EFFECTS, EXACT, INTERVALS, MEASURES, TESTS
 from ..planning.paper_tables import TABLE_DESIGNS
@@ -89,7 +89,7 @@ def design_from(options: argparse.Namespace, n_arms: int) -> Design:
             raise ValueError(f"--design {options.design} needs {flag_of(field.name)}")
     return entry.kind(n_arms=n_arms, **given, **entry.commands[options.design])
 
-# %% ../../nbs/source/cli/arguments.ipynb #c68be356
+# %% ../../nbs/source/cli/arguments.ipynb #ff37e904
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
@@ -126,6 +126,7 @@ def make_parser() -> argparse.ArgumentParser:
     analyze.add_argument(
         "--n-particles", type=int, default=PARTICLES, help="for the Monte Carlo engine"
     )
+    analyze.add_argument("--precision", type=float, help="simulate until the errors are this small")
     analyze.add_argument("--report", metavar="HTML", help="also write a self-contained report")
     plan.add_argument("--n", type=int, nargs="+", help="trial sizes")
     plan.add_argument(

@@ -121,7 +121,7 @@ def _results(result: Analysis | StratifiedAnalysis, options: Namespace) -> Outpu
         {"confidence_level": level, "analyses": details} | more,
     )
 
-# %% ../../nbs/source/cli/commands.ipynb #2e9f8ff9
+# %% ../../nbs/source/cli/commands.ipynb #ae18071c
 def _demo(_: Namespace) -> Output:
     result = analyze_strata(datasets.fluoxetine(), RandomizedPlayTheWinner().with_burn_in(6))
     output = _results(result, make_parser().parse_args(["analyze", "", "--design", "rpw"]))
@@ -139,7 +139,12 @@ def _analyze(options: Namespace) -> Output:
     reading = {
         name: value for name in FILE_OPTIONS if (value := getattr(options, name)) is not None
     }
-    how = {"engine": options.engine, "rng": options.seed, "n_particles": options.n_particles}
+    how = {
+        "engine": options.engine,
+        "rng": options.seed,
+        "n_particles": options.n_particles,
+        "precision": options.precision,
+    }
     result: Analysis | StratifiedAnalysis
     if options.stratum is None:
         trial = read_trial(options.file, **reading)

@@ -39,7 +39,7 @@ def _plain(value: Any) -> Any:
         return None if math.isnan(value) else str(value)
     return value
 
-# %% ../../nbs/source/cli/console.ipynb #7b6fb1d6
+# %% ../../nbs/source/cli/console.ipynb #59b6e9cb
 def _say(kind: str, message: object) -> None:
     text = " ".join(str(message).split())
     text = re.sub(
@@ -49,7 +49,7 @@ def _say(kind: str, message: object) -> None:
         "Use Trial.from_sequence, or read", "Read"
     )
     text = re.sub(r"\bn_(analyses|particles)\b", r"--n-\1", re.sub(r"\bns=", "--n", text))
-    names = "|".join([*FILE_OPTIONS, "engine", "method"])
+    names = "|".join([*FILE_OPTIONS, "engine", "method", "precision"])
     pattern = rf"""\b({names})=(?:['"]([\w-]+)['"]|(?=(\w|\[)))?"""
     text = re.sub(
         pattern, lambda m: flag_of(m[1]) + (f" {m[2] or ''}" if m[2] or m[3] else ""), text

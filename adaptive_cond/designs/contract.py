@@ -15,7 +15,7 @@ import numpy as np
 from .._support.checks import Array, Floats, Ints
 from .conduct import Conduct
 
-# %% ../../nbs/source/designs/contract.ipynb #6974b8ca
+# %% ../../nbs/source/designs/contract.ipynb #d25925cd
 class History(NamedTuple):
     """What a rule knows when a subject is allocated. Each count may be an array.
 
@@ -32,8 +32,9 @@ class History(NamedTuple):
     last: tuple[Any, Any] | None = None
     hidden: Any = 0  # a whole number that the rule keeps to itself
     reachable: Callable[[], Any] | None = None  # which histories can occur, if some may not
+    best: Mapping[Any, Floats] | None = None  # P(best) by the open arms' priors, if it is known
 
-# %% ../../nbs/source/designs/contract.ipynb #410e2b50
+# %% ../../nbs/source/designs/contract.ipynb #5f90fe53
 @dataclass(frozen=True, kw_only=True)
 class Rule:
     """An allocation rule and its timing."""
@@ -73,6 +74,17 @@ class Rule:
         """Draw the hidden state that follows, given the arms that were drawn."""
         raise NotImplementedError
 
+    def hidden_chain(self, history: History) -> tuple[Floats, Sequence[Any]] | None:
+        """The chance that the hidden count rises by 1 and the draw is made again, and each arm's chance.
+
+        A rule that says so, with `most_hidden`, has an exact law.
+        """
+        return None
+
+    def most_hidden(self, n: int) -> int | None:
+        """A hidden count that `n` subjects pass with negligible chance, whatever their responses."""
+        return None
+
     def kernel_terms(self, successes: Array, sizes: Array) -> tuple[Floats, Floats] | None:
         """What an arm adds to its own weight and to the other's, if two-arm weights are such sums.
 
@@ -80,11 +92,15 @@ class Rule:
         """
         return None
 
+    def watched_prior(self) -> Any:
+        """The prior under which the rule reads P(best), if it does. A simulation then keeps that up to date."""
+        return None
+
     def relative_effort(self) -> float:
         """Roughly how many times longer than an urn the rule takes, for one history."""
         return 1.0
 
-# %% ../../nbs/source/designs/contract.ipynb #195cfcc7
+# %% ../../nbs/source/designs/contract.ipynb #bb6c4869
 def is_built_in(kind: type) -> bool:
     """Whether a class is the package's own."""
     return kind.__module__.startswith("adaptive_cond.")
@@ -103,7 +119,11 @@ def _guard_inheritance(kind: type[Rule]) -> None:
     own = {name: member for base in theirs for name, member in vars(base).items()}
     methods = {name for name, member in own.items() if hasattr(member, "__get__")}
     changed = {name for name in methods if not name.startswith("__")} - {"rule_name", "_name"}
-    safe: dict[str, Any] = {"kernel_terms": Rule.kernel_terms, "adapts": True} if changed else {}
+    safe: dict[str, Any] = (
+        {"kernel_terms": Rule.kernel_terms, "most_hidden": Rule.most_hidden, "adapts": True}
+        if changed
+        else {}
+    )
     if "allocation_weights" in own:
         defaults = {"uses_assigned": True, "runs_on_any_arms": False, "rule_name": Rule.rule_name}
         safe |= {name: value for name, value in defaults.items() if name not in own}

@@ -15,7 +15,7 @@ import numpy as np
 from .._support.checks import Floats, Ints
 from .posterior import chance_of_being_best, each_prior
 
-# %% ../../nbs/source/designs/decisions.ipynb #e226c77c
+# %% ../../nbs/source/designs/decisions.ipynb #8b68e115
 @dataclass(frozen=True, eq=False)
 class Look:
     """The responses that are in, for the look with this `number`, counted from 0."""
@@ -24,7 +24,7 @@ class Look:
     successes: Sequence[Any]
     sizes: Sequence[Any]
     open: tuple[int, ...]  # the arms that have not been closed
-    _best: dict[object, Floats] = field(default_factory=dict)
+    known: dict[Any, Floats] = field(default_factory=dict)  # P(best), by the open arms' priors
 
     def of_open(self, values: Sequence[Any]) -> list[Any]:
         """The open arms' entries."""
@@ -32,12 +32,12 @@ class Look:
 
     def best(self, prior: Any) -> Floats:
         """Each open arm's posterior chance of being the best of them."""
-        if prior not in self._best:
-            priors = self.of_open(each_prior(prior, len(self.sizes)))
-            self._best[prior] = chance_of_being_best(
+        priors = tuple(self.of_open(each_prior(prior, len(self.sizes))))
+        if priors not in self.known:
+            self.known[priors] = chance_of_being_best(
                 priors, self.of_open(self.successes), self.of_open(self.sizes)
             )
-        return self._best[prior]
+        return self.known[priors]
 
 
 class StoppingRule:

@@ -16,12 +16,17 @@ from .._support.checks import Floats
 from .._support.display import in_words
 from .._support.labels import by_label
 
-# %% ../../nbs/source/designs/shares.ipynb #9fe4be9e
+# %% ../../nbs/source/designs/shares.ipynb #700219fb
 def within_limits(weights: Floats, least: Sequence[float], most: Sequence[float]) -> Floats:
     """Probabilities in proportion to the weights, but within each arm's limits. The arm is the first axis.
 
     If the greatest shares add up to less than 1, as they may once an arm has closed, they are scaled up.
     """
+    if len(weights) == 2 and sum(most) >= 1:  # each arm's limits settle the other's
+        (low, high), total = np.array([least, most], float), weights[0] + weights[1]
+        if total.all():
+            bounds = np.maximum(low, 1 - high[::-1]), np.minimum(high, 1 - low[::-1])
+            return np.array([np.clip(each / total, a, b) for each, a, b in zip(weights, *bounds)])
     low, high = (np.reshape(each, (-1, *[1] * (weights.ndim - 1))) for each in (least, most))
     held, chances = (
         np.broadcast_to(low == high, weights.shape).copy(),

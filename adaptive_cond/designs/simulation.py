@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Simulation', 'simulation_cost', 'run_trials']
 
-# %% ../../nbs/source/designs/simulation.ipynb #7f42fee1
+# %% ../../nbs/source/designs/simulation.ipynb #da7231e2
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
@@ -16,12 +16,13 @@ from .._support.budget import Cost, require
 from .._support.checks import Array, Bools, Ints
 from .._support.display import Printable, Summary, number
 from .._support.progress import progress
+from .._support.threads import one_blas_thread
 from .contract import Rule
 from .timing import most_waiting
-from .walk import Walk, draw_arms
+from .walk import Walk, draw_arms, tracks_best
 from ..trial import Trial
 
-# %% ../../nbs/source/designs/simulation.ipynb #e8da9dfc
+# %% ../../nbs/source/designs/simulation.ipynb #91075eb1
 @dataclass(frozen=True, repr=False, eq=False)
 class Simulation(Printable):
     """Simulated trials, a row for each.
@@ -66,13 +67,15 @@ class Simulation(Printable):
 def simulation_cost(rule: Rule, n: int, n_trials: float) -> Cost:
     """The estimated cost of simulating trials."""
     decisions = len(rule.conduct.looks) / n if rule.conduct.looks else 1 / rule.batch_size
-    effort = 1 + (rule.relative_effort() - 1 + 20 * len(rule.conduct.stopping)) * decisions
+    own = 2 ** (rule.n_arms - 2) + 1 if tracks_best(rule) else rule.relative_effort()
+    effort = 1 + (own - 1 + 20 * len(rule.conduct.stopping)) * decisions
     effort += rule.n_arms / 2 * rule.conduct.blocked
     seconds = n * rule.n_arms * (2e-5 + 1.5e-8 * n_trials) * effort
     waiting = min(n, most_waiting(rule))
     return Cost(seconds, n_trials * (4 * n + 8 * waiting + 100 * rule.n_arms) / 2**30)
 
 
+@one_blas_thread
 def run_trials(
     rule: Rule,
     n: int,

@@ -25,7 +25,7 @@ from adaptive_cond.designs.posterior import (
 )
 from .shares import within_limits
 
-# %% ../../nbs/source/designs/thompson.ipynb #f239c6ca
+# %% ../../nbs/source/designs/thompson.ipynb #d58b1359
 @dataclass(frozen=True, repr=False)
 class ThompsonSampling(Design):
     """Allocate in proportion to P(arm is best) to a `power`, with no arm below `floor`.
@@ -57,7 +57,9 @@ class ThompsonSampling(Design):
                 raise ValueError("The Thall-Wathen power needs n=, the planned size of the trial")
             power = history.subject / (2 * history.planned)
         with np.errstate(under="ignore"):
-            best = chance_of_being_best(self.prior, history.successes, history.sizes)
+            best = (history.best or {}).get(each_prior(self.prior, self.n_arms))
+            if best is None:
+                best = chance_of_being_best(self.prior, history.successes, history.sizes)
             weights = np.maximum(np.maximum(best / best.max(axis=0), 1e-300) ** power, 1e-300)
             return list(
                 within_limits(weights, [self.floor] * len(weights), [1] * len(weights))
@@ -67,6 +69,9 @@ class ThompsonSampling(Design):
 
     def arm_settings(self) -> dict[str, Sequence[Any]]:
         return {"prior": each_prior(self.prior, self.n_arms)}
+
+    def watched_prior(self) -> Any:
+        return self.prior
 
     def relative_effort(self) -> float:
         return 20.0

@@ -66,12 +66,12 @@ class SuccessDriven(_Urn):
     def rule_name(self) -> str:
         return f"Success-driven urn SDD({self.alpha:g}, {self.beta:g})"
 
-# %% ../../nbs/source/designs/urns.ipynb #8f781e48
+# %% ../../nbs/source/designs/urns.ipynb #76ceb092
 @dataclass(frozen=True, repr=False)
 class DropTheLoser(Design):
     """Ivanova's (2003) urn, with `balls` per arm and `immigration` balls at the start.
 
-    Its state is hidden, so it is analysed by the Monte Carlo engine.
+    Its urn is hidden. With a delay or a stopping rule, only the Monte Carlo engine can analyse it.
     """
 
     balls: int = 1
@@ -108,6 +108,21 @@ class DropTheLoser(Design):
         trials = np.arange(len(arms))
         chances = np.array([chance[arms, trials] for chance in self._rounds(history)])
         return np.asarray(history.hidden + draw_arms(chances, rng))
+
+    def hidden_chain(self, history: History) -> tuple[Any, Sequence[Any]]:
+        urn = [
+            np.maximum(self.balls + history.hidden - m + s, 0)
+            for s, m in zip(history.successes, history.assigned)
+        ]
+        total = sum(urn) + self.immigration
+        return self.immigration / total, [balls / total for balls in urn]
+
+    def most_hidden(self, n: int) -> int:
+        return (
+            n
+            + 20
+            + math.ceil(12 * math.sqrt(self.immigration) + math.sqrt(n * (self.immigration - 1)))
+        )
 
     def relative_effort(self) -> float:
         return 8 * math.sqrt(self.immigration)

@@ -5,22 +5,32 @@
 # %% auto #0
 __all__ = ['exact_cost', 'require_exact', 'path_counts']
 
-# %% ../../nbs/source/engines/exact.ipynb #433eff0c
+# %% ../../nbs/source/engines/exact.ipynb #44564b9a
+import math
+
 from .._support.budget import Cost, require
 from .._support.checks import Floats
 from ..designs.base import Design
 from ..designs.unknown import NEEDS_A_RULE, UnknownDesign
 from . import kernel
+from .hidden import count_hidden, hidden_cost
 from .recursion import Counts, Sizes, count_blocks, recursion_cost
 from .stage_costs import stages_cost
 from .stages import count_stages
 
-# %% ../../nbs/source/engines/exact.ipynb #a6acb23c
+# %% ../../nbs/source/engines/exact.ipynb #ad8019ae
+def _goes_by_stages(design: Design, n: int, caps: Sizes) -> bool:
+    """Plain batches can be counted either way."""
+    if design.conduct.is_staged or design.batch_size == 1:
+        return design.conduct.is_staged
+    return stages_cost(design, n, caps).seconds < recursion_cost(design, n, caps).seconds
+
+
 def exact_cost(design: Design, n: int, caps: Sizes) -> Cost:
-    """The estimated cost of `path_counts`. It is infinite for a design with a hidden state."""
+    """The estimated cost of `path_counts`. It is infinite for a design that has no exact law."""
     if design.has_hidden_state:
-        return Cost(float("inf"))
-    if design.conduct.is_staged:
+        return hidden_cost(design, n, caps)
+    if _goes_by_stages(design, n, caps):
         return stages_cost(design, n, caps)
     if kernel.applies(design, n, caps):
         return kernel.kernel_cost(n, caps)
@@ -31,7 +41,7 @@ def require_exact(design: Design, n: int, caps: Sizes) -> None:
     """Refuse a law that cannot be computed exactly, or not within the limits."""
     if isinstance(design, UnknownDesign):
         raise ValueError(NEEDS_A_RULE)
-    if design.has_hidden_state:
+    if design.has_hidden_state and hidden_cost(design, n, caps).seconds == math.inf:
         raise ValueError(
             f"{design} keeps a hidden state, so its law cannot be computed exactly. "
             'Use engine="monte-carlo".'
@@ -48,7 +58,9 @@ def path_counts(
 ) -> Counts:
     """log C for the trials that end after `n` subjects, or `earlier` too, with no arm past its cap."""
     require_exact(design, n, caps)
-    if design.conduct.is_staged:
-        return count_stages(design, n, caps, earlier)
+    if design.has_hidden_state:
+        return count_hidden(design, n, caps)
+    if _goes_by_stages(design, n, caps):
+        return count_stages(design, n, caps, earlier, p)
     count = kernel.count_strips if kernel.applies(design, n, caps) else count_blocks
     return count(design, n, caps, p)

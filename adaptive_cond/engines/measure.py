@@ -17,7 +17,7 @@ from .._support.checks import Bools, Floats, Ints
 
 FAR = 1e7  # log odds that stand for infinity: far beyond any difference in log C
 
-# %% ../../nbs/source/engines/measure.ipynb #b9a6d099
+# %% ../../nbs/source/engines/measure.ipynb #4805903b
 def log_odds(p: Any) -> Floats:
     """logit(p), with `FAR` in place of infinity."""
     return np.asarray(np.clip(special.logit(p), -FAR, FAR))
@@ -52,6 +52,10 @@ class BaseMeasure:
         A simulated measure takes most care near `centre`.
         """
         raise NotImplementedError
+
+    def allows(self, point: Ints) -> bool:
+        """Whether C is above 0 there, as far as is known."""
+        return bool(self.along(point[None])[0, 0] > -np.inf)
 
     def under(self, p: Floats) -> "Table":
         """A table that is accurate where S falls at `p`."""

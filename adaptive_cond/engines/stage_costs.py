@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['Stage', 'stages', 'stages_cost', 'law_size']
 
-# %% ../../nbs/source/engines/stage_costs.ipynb #5b32e317
+# %% ../../nbs/source/engines/stage_costs.ipynb #927740fe
 import functools
 import itertools
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,11 +17,11 @@ from scipy import special
 from .._support.budget import Cost
 from .._support.checks import Ints
 from ..designs.allocation import burn_in_places, next_probabilities
-from ..designs.contract import History, Rule
+from ..designs.contract import History, Rule, calls_user_code
 from ..designs.timing import look_sizes, seen_by, stage_ends
 from .recursion import MAX_SUBJECTS, Sizes, layer_sizes
 
-# %% ../../nbs/source/engines/stage_costs.ipynb #0ae30665
+# %% ../../nbs/source/engines/stage_costs.ipynb #953528cc
 def _increments(rule: Rule, start: int, end: int) -> tuple[Ints, Ints]:
     """The fewest and the most subjects that each arm can get in a stage."""
     size, conduct = end - start, rule.conduct
@@ -77,6 +78,21 @@ def stages(rule: Rule, n: int, caps: Sizes) -> list[Stage]:
     return _stages(tuple((end, tuple(a.tolist()), tuple(b.tolist())) for end, a, b in ranges), caps)
 
 
+def _surprise(rule: Rule, start: int, end: int) -> float:
+    """Minus the log of a stage's least chance, which tells how many slices its blocks will need."""
+    if (
+        rule.conduct.stopping
+        or rule.conduct.blocked
+        or rule.uses_last
+        or start < rule.burn_in
+        or calls_user_code(rule)
+    ):
+        return 0.0
+    sizes = [seen_by(rule, start) // rule.n_arms if start else 0] * rule.n_arms
+    least = min(next_probabilities(rule, History([0, *sizes[1:]], sizes, sizes, start, end)))
+    return -(end - start) * math.log(least) if least else 0.0
+
+
 def stages_cost(rule: Rule, n: int, caps: Sizes) -> Cost:
     """The estimated cost of `count_stages`."""
     if n > MAX_SUBJECTS or len(stage_ends(rule, n)) * n * n * rule.n_arms > 1e10:
@@ -85,7 +101,7 @@ def stages_cost(rule: Rule, n: int, caps: Sizes) -> Cost:
     kinds = (n_arms if rule.uses_last else 1) * (n_arms - 1 if conduct.closes_arms else 1)
     effort = rule.relative_effort() + 20 * len(conduct.stopping) + 10 * bool(conduct.shares)
     seconds, largest, before, copies = 0.0, 0.0, Stage(0, 1, 1, 1, 1), 1.0
-    ends = stage_ends(rule, n)
+    ends, slices = stage_ends(rule, n), 1.0
     cuts = sorted({0, *ends, *(seen_by(rule, end) for end in ends)})
     for stage in stages(rule, n, caps):
         out = np.diff([cut for cut in cuts if seen_by(rule, stage.end) <= cut <= stage.end])
@@ -98,16 +114,20 @@ def stages_cost(rule: Rule, n: int, caps: Sizes) -> Cost:
             / max(stage.blocks, 1)
             * (max(1, seen_by(rule, stage.end)) / stage.end) ** n_arms
         )
-        seconds += steps * (
-            2e-5 * n_arms + cells * (8e-9 + 5e-11 * stage.end) * (1 + 2 * conduct.blocked)
+        if len(ends) <= 50:
+            slices += _surprise(rule, before.end, stage.end) / 2400
+        each = 2e-5 * n_arms * (1 + 1.5 * (len(out) > 0)) + cells * (3e-9 if n_arms == 2 else 1e-8)
+        seconds += (
+            steps * slices * each * (0.3 if conduct.blocked else 1)
+            + 4e-8 * kinds * queues * stage.blocks * cells
         )
-        seconds += kinds * queues * stage.blocks * effort * n_arms * (4e-6 + 7e-10 * cells)
+        seconds += kinds * queues * stage.blocks * effort * n_arms * (4e-6 + 4e-10 * cells)
         largest, before, copies = (
             max(largest, kinds * queues * stage.blocks * (cells + 50), stage.cells),
             stage,
             queues,
         )
-    return Cost(seconds, (40 * largest + 100 * n_arms * cells) / 2**30)
+    return Cost(seconds, (16 * (n_arms + 1) * largest + 100 * n_arms * cells) / 2**30)
 
 
 def law_size(rule: Rule, n: int, power: int = 1) -> float:

@@ -5,210 +5,125 @@
 # %% auto #0
 __all__ = ['count_stages']
 
-# %% ../../nbs/source/engines/stages.ipynb #7d421fbf
+# %% ../../nbs/source/engines/stages.ipynb #6052de81
 import itertools
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from .._support.checks import Floats, Ints
+from .._support.checks import Floats
 from .._support.progress import progress
-from ..designs.allocation import burn_in_places, next_probabilities
-from ..designs.blocks import quota_chance
-from ..designs.contract import History, Rule
+from .._support.threads import in_parallel, one_blas_thread
+from ..designs.contract import Rule
 from ..designs.decisions import Look, Verdict, as_arms, as_bits, decide
 from ..designs.timing import horizon, look_number, seen_by, stage_ends
-from .convolution import LogSum
+from .convolution import Term, cells_of, convolved_sum
 from .recursion import Counts, Sizes
+from adaptive_cond.engines.splits import (
+    Split,
+    StagePlan,
+    State,
+    allocations,
+    following_terms,
+    plus,
+    success_axes,
+)
 from .stage_costs import stages_cost
 
-# %% ../../nbs/source/engines/stages.ipynb #8ce05fb7
-class _State(NamedTuple):
-    seen: Sizes
-    waiting: tuple[Sizes, ...]
-    open: tuple[int, ...]
-    last: tuple[int, int] | None = None
-
-    @property
-    def assigned(self) -> Sizes:
-        return _plus(self.seen, *self.waiting)
-
-
-def _plus(*groups: Sizes) -> Sizes:
-    return tuple(map(sum, zip(*groups)))
-
-
-def _splits(size: int, room: Sequence[int]) -> Iterator[Sizes]:
-    """The ways to share `size` subjects among arms with this much room."""
-    if len(room) == 1:
-        yield from [(size,)] * (size <= room[0])
-        return
-    for first in range(max(0, size - sum(room[1:])), min(size, room[0]) + 1):
-        yield from ((first, *rest) for rest in _splits(size - first, room[1:]))
-
-
-def _log_orders(counts: Sizes) -> float:
-    return math.lgamma(sum(counts) + 1) - sum(math.lgamma(count + 1) for count in counts)
-
-
-def _in_groups(counts: Sizes, sizes: Sequence[int]) -> Iterator[tuple[tuple[Sizes, ...], float]]:
-    """The ways in which a stage, in random order, falls into groups of these sizes, with their log chances."""
-    if len(sizes) == 1:
-        yield (counts,), 0.0
-        return
-    for first in _splits(sizes[0], counts):
-        rest = tuple(a - b for a, b in zip(counts, first))
-        log_chance = _log_orders(first) + _log_orders(rest) - _log_orders(counts)
-        yield from (
-            ((first, *groups), log_chance + more) for groups, more in _in_groups(rest, sizes[1:])
-        )
-
-# %% ../../nbs/source/engines/stages.ipynb #199b2ab9
-def _axes(seen: Sizes) -> list[Ints]:
-    return list(np.ix_(*(np.arange(size + 1) for size in seen)))
-
-
-def _allocations(
-    rule: Rule, state: _State, logs: Floats, start: int, end: int, caps: Sizes, planned: float
-) -> Iterator[tuple[Sizes, Floats]]:
-    """Each split of the subjects from `start` to `end`, with the block times its chance."""
-    assigned = state.assigned
-    room = [(cap - count) * (k in state.open) for k, (cap, count) in enumerate(zip(caps, assigned))]
-    if start < rule.burn_in:
-        places = burn_in_places(rule)
-        for split in _splits(end, np.minimum(room, places).tolist()):
-            rest = tuple(np.subtract(places, split).tolist())
-            yield split, logs + (_log_orders(split) + _log_orders(rest) - _log_orders(places))
-        return
-    history = History(
-        _axes(state.seen),
-        state.seen,
-        assigned,
-        start,
-        int(planned) if planned < math.inf else 0,
-        state.last,
-        0,
-        lambda: logs > -np.inf,
-    )
-    chances = np.array(
-        [
-            np.broadcast_to(each, logs.shape)
-            for each in next_probabilities(rule, history, state.open)
-        ]
-    )
-    if rule.conduct.blocked:
-        possible = (end - start) * chances[:, logs > -np.inf]
-        least = np.floor(possible.min(axis=1)).astype(int).tolist()
-        spare = (np.minimum(room, np.ceil(possible.max(axis=1))).astype(int) - least).tolist()
-        for extra in _splits(end - start - sum(least), spare) if min(spare) >= 0 else ():
-            split = _plus(tuple(least), extra)
-            yield split, logs + np.log(quota_chance(chances, split))
-        return
-    log_chances = np.log(chances)
-    for split in _splits(end - start, room):
-        weighted = logs + _log_orders(split)
-        for count, each in zip(split, log_chances):
-            if count:
-                weighted += count * each
-        yield split, weighted
-
-
-def _step(
-    rule: Rule,
-    state: _State,
-    splits: Iterable[tuple[Sizes, Floats]],
-    groups: Sequence[int],
-    due: int,
-    into: dict[_State, LogSum],
-) -> None:
-    """Queue each split in `groups`, and take in the first `due` groups that are waiting."""
-    nobody = (0,) * rule.n_arms
-    for split, logs in splits:
-        if rule.uses_last:  # the last subject's arm and response stay in the state
-            for arm, response in itertools.product(np.flatnonzero(split).tolist(), (0, 1)):
-                ends = [
-                    (response, 1 - response) if k == arm else (0, 0) for k in range(rule.n_arms)
-                ]
-                others = [count - (k == arm) for k, count in enumerate(split)]
-                following = _State(_plus(state.seen, split), (), state.open, (arm, response))
-                into[following].add(
-                    np.pad(logs + math.log(split[arm] / sum(split)), ends, constant_values=-np.inf),
-                    others,
-                )
-            continue
-        for queued, log_chance in _in_groups(split, groups):
-            waiting = *state.waiting, *queued
-            arrived = _plus(nobody, *waiting[:due])
-            into[_State(_plus(state.seen, arrived), waiting[due:], state.open)].add(
-                logs + log_chance if log_chance else logs, arrived
-            )
-
-# %% ../../nbs/source/engines/stages.ipynb #bcb5d372
+# %% ../../nbs/source/engines/stages.ipynb #fae0b53f
 def _verdicts(
-    rule: Rule, state: _State, logs: Floats, number: int | None
-) -> Iterator[tuple[Verdict, Floats]]:
-    """Divide a block by what is decided at this look."""
-    if number is None or not rule.conduct.stopping:
-        yield Verdict(as_bits(state.open), -1, -1), logs
-        return
-    verdict = decide(rule.conduct.stopping, Look(number, _axes(state.seen), state.seen, state.open))
+    stage: StagePlan, state: State, logs: Floats
+) -> tuple[list[tuple[Verdict, Floats]], Any]:
+    """Divide a block by what is decided at the stage's end. Also gives what the look found of P(best)."""
+    rules, number = stage.rule.conduct.stopping, look_number(stage.rule, stage.end, stage.planned)
+    if number is None or not rules:
+        return [(Verdict(as_bits(state.open), -1, -1), logs)], None
+    verdict = decide(rules, look := Look(number, success_axes(state.seen), state.seen, state.open))
     codes = verdict.open << 20 | (verdict.reason + 1) << 8 | (verdict.selected + 1)
-    for code in np.unique(codes[logs > -np.inf]).tolist():
-        yield (
+    found = codes[logs > -np.inf]
+    parts = [
+        (
             Verdict(code >> 20, (code >> 8) % 4096 - 1, code % 256 - 1),
             np.where(codes == code, logs, -np.inf),
         )
+        for code in np.unique(found[np.diff(found, prepend=-1) != 0]).tolist()
+    ]
+    return parts, look.known if stage.end < stage.planned else None
 
 
 def _put(blocks: dict[Any, Floats], key: object, logs: Floats) -> None:
     blocks[key] = np.logaddexp(blocks[key], logs) if key in blocks else logs
 
 
-def _with_late_responses(state: _State, logs: Floats) -> Floats:
+def _with_late_responses(state: State, logs: Floats) -> Any:
     if not state.waiting:
         return logs
-    late = LogSum()
-    late.add(logs, _plus(*state.waiting))
-    return late.logs()
+    return convolved_sum([Term(plus(*state.waiting), partial(cells_of, logs))], logs.max())
 
 
-def count_stages(rule: Rule, n: int, caps: Sizes, earlier: bool = False) -> Counts:
-    """log C for the trials that end after `n` subjects, or `earlier` too, with no arm past its cap."""
+def _advanced(
+    stage: StagePlan,
+    layer: dict[State, Floats],
+    known: dict[State, Any],
+    p: Floats | None,
+    seconds: float,
+) -> tuple[list[Any], Any]:
+    """Each state at the stage's end with its `_verdicts`, and the chances of passing the caps. Empties `layer`."""
+    top = max((logs.max() for logs in layer.values()), default=0)
+    # Small blocks spend their time in Python, where threads only get in each other's way.
+    seconds *= max((logs.size for logs in layer.values()), default=0) > 15_000
+
+    @np.errstate(divide="ignore", under="ignore")
+    def split(state: State) -> tuple[list[Split], Any]:
+        return allocations(stage, state, layer.pop(state), known.pop(state, None), p)
+
+    @np.errstate(under="ignore")
+    def join(state: State) -> Any:
+        logs = convolved_sum(terms.pop(state), top)
+        return state, *(([], None) if logs is None else _verdicts(stage, state, logs))
+
+    terms: dict[State, list[Term]] = defaultdict(list)
+    exits, states = 0, list(layer)
+    for state, (splits, left) in zip(states, in_parallel(split, states, "Allocating", seconds / 4)):
+        exits = exits + left
+        for following, term in following_terms(stage, state, splits):
+            terms[following].append(term)
+    return in_parallel(join, list(terms), "Adding responses", seconds), exits
+
+
+@one_blas_thread
+def count_stages(
+    rule: Rule, n: int, caps: Sizes, earlier: bool = False, p: Floats | None = None
+) -> Counts:
+    """log C for the trials that end after `n` subjects, or `earlier` too, with no arm past its cap.
+
+    With `p`, a two-arm trial in plain batches also gets the chances of passing the caps.
+    """
     planned, ends, nobody = horizon(rule, n), stage_ends(rule, n), (0,) * rule.n_arms
     cuts = sorted({0, *ends, *(seen_by(rule, end) for end in ends)})
-    layer = {_State(nobody, (), tuple(range(rule.n_arms))): np.zeros((1,) * rule.n_arms)}
+    layer = {State(nobody, (), tuple(range(rule.n_arms))): np.zeros((1,) * rule.n_arms)}
+    known: dict[State, Any] = {}
     endings: dict[tuple[Sizes, Verdict], Floats] = {}
-    with np.errstate(divide="ignore", under="ignore"):
-        for start, end in progress(
-            list(itertools.pairwise([0, *ends])),
-            "Counting paths",
-            stages_cost(rule, n, caps).seconds,
-        ):
-            groups = np.diff([cut for cut in cuts if start <= cut <= end]).tolist()
-            due = cuts.index(seen_by(rule, end)) - cuts.index(seen_by(rule, start) if start else 0)
-            sums: dict[_State, LogSum] = defaultdict(LogSum)
-            while layer:
-                state, logs = layer.popitem()
-                _step(
-                    rule,
-                    state,
-                    _allocations(rule, state, logs, start, end, caps, planned),
-                    groups,
-                    due,
-                    sums,
-                )
-            for state in [state for state, total in sums.items() if total]:
-                for verdict, part in _verdicts(
-                    rule, state, sums.pop(state).logs(), look_number(rule, end, planned)
-                ):
-                    if verdict.reason < 0 and end < planned:
-                        _put(layer, state._replace(open=as_arms(verdict.open)), part)
-                    elif earlier or end == n:
-                        _put(endings, (state.assigned, verdict), _with_late_responses(state, part))
+    p, exits = p if rule.n_arms == 2 and not rule.conduct.is_staged else None, np.zeros(rule.n_arms)
+    seconds = stages_cost(rule, n, caps).seconds
+    for start, end in progress(list(itertools.pairwise([0, *ends])), "Counting paths", seconds):
+        groups = np.diff([cut for cut in cuts if start <= cut <= end]).tolist()
+        due = cuts.index(seen_by(rule, end)) - cuts.index(seen_by(rule, start) if start else 0)
+        stage = StagePlan(rule, caps, planned, start, end, groups, due)
+        states, left = _advanced(stage, layer, known, p, 2 * seconds / len(ends))
+        exits += left
+        while states:
+            state, parts, best = states.pop()
+            for verdict, part in parts:
+                if verdict.reason < 0 and end < planned:
+                    _put(layer, going := state._replace(open=as_arms(verdict.open)), part)
+                    if going == state:
+                        known[state] = best
+                elif earlier or end == n:
+                    _put(endings, (state.assigned, verdict), _with_late_responses(state, part))
     log_counts: dict[Sizes, Floats] = {}
     for (sizes, _), logs in endings.items():
         _put(log_counts, sizes, logs)
-    return Counts(log_counts, None, endings)
+    return Counts(log_counts, None if p is None else exits, endings)

@@ -6,7 +6,7 @@
 __all__ = ['LAWS', 'ConditionalLaw', 'possible_successes', 'as_ended', 'conditional_law', 'OutcomeList', 'list_outcomes',
            'ExactLaw', 'exact_law']
 
-# %% ../../nbs/source/inference/laws.ipynb #ae2626b9
+# %% ../../nbs/source/inference/laws.ipynb #9d90ed9f
 import functools
 import math
 from collections.abc import Collection, Iterable, Mapping
@@ -30,8 +30,8 @@ from ..designs.timing import horizon, look_number
 from ..engines.choice import Unmeasured, base_measure, engine_for, staged_hint
 from ..engines.exact import path_counts
 from ..engines.measure import FAR, BaseMeasure, Grid, log_odds
-from ..engines.monte_carlo import PARTICLES
-from ..engines.recursion import Sizes, log_likelihoods, log_powers
+from ..engines.pointwise import PARTICLES
+from ..engines.recursion import Sizes, log_binomials, log_likelihoods, log_powers
 from . import information
 from .solver import conditional_mle
 
@@ -150,11 +150,11 @@ class ConditionalLaw(Printable):
         facts = [("Design", str(self.design)), ("Engine", self.engine)]
         return Summary(f"Law of the successes, given sizes {tuple(self.sizes.tolist())}", facts)
 
-# %% ../../nbs/source/inference/laws.ipynb #9f32fe0c
+# %% ../../nbs/source/inference/laws.ipynb #04546e0e
 def possible_successes(law: ConditionalLaw, successes: Iterable[int]) -> Ints:
     """Return the successes if the design can produce them with the law's sizes."""
     checked = checks.successes_within(successes, law.sizes, law.arms)
-    if law.measure.along(checked[None])[0, 0] == -np.inf:
+    if not law.measure.allows(checked):
         doubt = "" if law.engine == "exact" else ", or need more n_particles,"
         raise ValueError(
             f"The successes {checked.tolist()} with sizes {law.sizes.tolist()} are "
@@ -225,7 +225,7 @@ def list_outcomes(blocks: Collection[tuple[Sizes, Floats]]) -> OutcomeList:
         np.concatenate([block[mask] for (_, block), mask in zip(blocks, possible)]),
     )
 
-# %% ../../nbs/source/inference/laws.ipynb #2e3c83fd
+# %% ../../nbs/source/inference/laws.ipynb #f8669b0b
 @dataclass(frozen=True, repr=False, eq=False)
 class ExactLaw(Printable):
     """The law of the successes and sizes of `n` subjects, for every p. Made by `exact_law`.
@@ -299,6 +299,29 @@ class ExactLaw(Printable):
         return np.asarray(chances @ np.array(list(self._log_counts)))
 
     @functools.cached_property
+    def _given_responses(self) -> list[tuple[Sizes, Floats]]:
+        """Each ending's path counts over the binomial coefficients. That is a chance, so it cannot overflow."""
+        orders = functools.cache(log_binomials)
+        with np.errstate(under="ignore"):
+            return [
+                (sizes, np.exp(logs - functools.reduce(np.add.outer, map(orders, sizes))))
+                for (sizes, _), logs in self.endings.items()
+            ]
+
+    def ending_chances(self, p: Iterable[float]) -> Floats:
+        """The chance of each of the `endings`, in their order."""
+        rates, chances = checks.probabilities(p, self.design.n_arms), []
+        binomial = functools.cache(
+            lambda k, size: np.exp(log_binomials(size) + log_powers(size, rates[k]))
+        )
+        with np.errstate(under="ignore"):
+            for sizes, block in self._given_responses:
+                for k in reversed(range(len(sizes))):
+                    block = block @ binomial(k, sizes[k])
+                chances.append(block)
+        return np.array(chances)
+
+    @functools.cached_property
     def outcomes(self) -> OutcomeList:
         """The `successes`, `sizes` and `log_counts` of every possible outcome, a column for each."""
         return list_outcomes(self._log_counts.items())
@@ -306,13 +329,13 @@ class ExactLaw(Printable):
     def _summary(self) -> Summary:
         return Summary(f"Exact law of {self.n} subjects", [("Design", str(self.design))])
 
-# %% ../../nbs/source/inference/laws.ipynb #6adc2e51
+# %% ../../nbs/source/inference/laws.ipynb #714b2592
 LAWS = BoundedCache(mebibytes=640)
 
 
 def _n_bytes(law: ExactLaw) -> float:
     cells = sum(block.size for block in law.log_counts.values())
-    return (16 + 4 * law.design.n_arms) * cells + sum(
+    return (16 + 4 * law.design.n_arms) * cells + 2 * sum(
         block.nbytes for block in law.endings.values()
     )
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['STATISTICS', 'MAX_STATES', 'whole_statistic', 'exact_pvalue', 'sampled_pvalues', 'sampled_pvalue']
 
-# %% ../../nbs/source/inference/randomization.ipynb #ab1f13dd
+# %% ../../nbs/source/inference/randomization.ipynb #6f35e9ba
 import numpy as np
 from scipy import special
 
@@ -15,8 +15,9 @@ from .._support.progress import progress
 from ..designs.base import Design
 from ..designs.simulation import Simulation, run_trials, simulation_cost
 from ..designs.walk import Walk
-from ..engines.monte_carlo import ISLANDS, pool_islands, scatter
-from ..engines.steering import Task, learn, steer, steering_cost
+from ..engines.islands import ISLANDS, pool_islands, scatter
+from ..engines.particles import Task
+from ..engines.steering import learn, steer_in_parts, steering_cost
 from .pvalues import sided
 from ..trial import Trial
 
@@ -75,7 +76,7 @@ def exact_pvalue(
     )
     return float(sided(chances @ (values <= observed), chances @ (values >= observed), alternative))
 
-# %% ../../nbs/source/inference/randomization.ipynb #48a2e9a9
+# %% ../../nbs/source/inference/randomization.ipynb #c4ad6a7f
 def sampled_pvalues(
     design: Design,
     trials: Simulation,
@@ -125,10 +126,10 @@ def sampled_pvalue(
         pvalue = sampled_pvalues(design, one, pair, name, alternative, n_resamples, rng)[0]
         sides = 2 if alternative == "two-sided" else 1
         return float(pvalue), float(np.sqrt(pvalue * (sides - pvalue) / n_resamples))
-    require(steering_cost(design, trial.n, n_resamples), "The randomization test")
+    require(steering_cost(design, trial.n, n_resamples, by_subject=True), "The randomization test")
     shape = ISLANDS, -(-n_resamples // ISLANDS)
     task = Task(design, trial.sizes, responses=trial.responses)
-    run = steer(task, shape, rng, learn(task, 2000, rng))
+    run = steer_in_parts(task, shape, rng, learn(task, 2000, rng))
     values = whole_statistic(name, run.successes, trial.sizes[:, None, None], pair)
     observed = whole_statistic(name, trial.successes, trial.sizes, pair)
     masks = np.array([values <= observed, values >= observed, np.ones(shape, bool)])

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NullLaw', 'signed_root', 'pair_caps', 'exact_null_law', 'simulated_null_law', 'pooled_null_law', 'every_total_tail']
 
-# %% ../../nbs/source/inference/total.ipynb #1dcfe5e5
+# %% ../../nbs/source/inference/total.ipynb #c5701284
 import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -16,9 +16,10 @@ from scipy import special
 from .._support.budget import require
 from .._support.checks import Array, Floats
 from ..designs.base import Design
-from ..engines.monte_carlo import ISLANDS, pool_islands
+from ..engines.islands import ISLANDS, pool_islands
+from ..engines.particles import Task
 from ..engines.recursion import Sizes
-from ..engines.steering import Task, learn, steer, steering_cost
+from ..engines.steering import learn, steer_in_parts, steering_cost
 from .laws import OutcomeList
 from .null_values import TIED, statistic
 from ..trial import Trial
@@ -66,7 +67,7 @@ def exact_null_law(blocks: Mapping[Sizes, Floats], trial: Trial, pair: tuple[int
     observed = signed_root(trial.successes, trial.sizes, pair)[0]
     return NullLaw(np.concatenate(values), special.softmax(np.concatenate(logs))[None], observed)
 
-# %% ../../nbs/source/inference/total.ipynb #84548505
+# %% ../../nbs/source/inference/total.ipynb #d79a90d2
 def simulated_null_law(
     design: Design, trial: Trial, pair: tuple[int, int], count: int, rng: np.random.Generator
 ) -> NullLaw:
@@ -76,10 +77,13 @@ def simulated_null_law(
     task = Task(
         design,
         trial.sizes,
-        pinned=np.repeat(trial.successes[:, None], ISLANDS, axis=1),
+        pinned=trial.successes[:, None],
         pooled=pair,
     )
-    run = steer(task, shape, rng, learn(task, min(2000, count), rng) if trial.n_arms > 2 else None)
+    guide = (
+        learn(task, min(2000, count), rng) if trial.n_arms > 2 or design.conduct.stopping else None
+    )
+    run = steer_in_parts(task, shape, rng, guide)
     values, places = np.unique(signed_root(run.successes, run.sizes, pair), return_inverse=True)
     logs = np.full((ISLANDS, len(values)), -np.inf)
     np.logaddexp.at(logs, (np.arange(ISLANDS)[:, None], places.reshape(shape)), run.log_weights)

@@ -7,11 +7,13 @@ __all__ = ['PLANNING_RESAMPLES', 'comparison_from', 'hypothesis_test_from', 'sam
            'observed_effect', 'require_pairwise', 'with_holm', 'within_unit', 'arm_intervals', 'every_limit',
            'every_effect', 'every_rejection']
 
-# %% ../../nbs/source/methods/answers.ipynb #92d12036
+# %% ../../nbs/source/methods/answers.ipynb #565f7b69
 import math
+import operator
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,8 +25,8 @@ from .._support.progress import progress
 from ..designs.simulation import simulation_cost
 from ..designs.timing import horizon
 from ..engines.choice import Unmeasured
+from ..engines.islands import scatter
 from ..engines.measure import BaseMeasure
-from ..engines.monte_carlo import scatter
 from ..inference.bootstrap import observed_rates
 from ..inference.laws import ConditionalLaw
 from ..inference.null_values import effect_at
@@ -38,6 +40,7 @@ from adaptive_cond.methods.results import (
 )
 from .sampled_outcomes import FEWER_ANALYSES, SampledOutcomes
 from adaptive_cond.methods.table import (
+    EFFECTS,
     INTERVALS,
     TESTS,
     EffectMethod,
@@ -198,7 +201,7 @@ def arm_intervals(evidence: Evidence, name: str, question: Question) -> Confiden
         notes=tuple(_limit_notes(found, limits, trial, method)),
     )
 
-# %% ../../nbs/source/methods/answers.ipynb #f1408257
+# %% ../../nbs/source/methods/answers.ipynb #469da583
 PLANNING_RESAMPLES = 1999
 
 
@@ -226,7 +229,7 @@ def _one_by_one(outcomes: Outcomes, method: Method, answer: Callable[[Evidence],
                     Unmeasured(outcomes.sizes[i]),
                     outcomes.successes[i : i + 1],
                     i,
-                    outcomes.seed + i + 1,
+                    outcomes.seed + int(outcomes.numbers[i]) + 1,
                 )
                 for i in rows
             ]
@@ -239,19 +242,50 @@ def _lighter(outcomes: Outcomes, method: Method, question: Question) -> Question
         return replace(question, n_resamples=PLANNING_RESAMPLES)
     return question
 
-# %% ../../nbs/source/methods/answers.ipynb #2ab04f19
+# %% ../../nbs/source/methods/answers.ipynb #2ccb9862
+def _limits(name: str, question: Question, outcomes: Outcomes) -> Array:
+    method = INTERVALS[name]
+    if method.every and (found := method.every(outcomes, question)) is not None:
+        return found
+    each = _lighter(outcomes, method, question)
+    return _one_by_one(outcomes, method, lambda evidence: method.one(evidence, each).values)
+
+
+def _effects(name: str, question: Question, outcomes: Outcomes) -> Array:
+    method = EFFECTS[name]
+    if method.every and (found := method.every(outcomes, question)) is not None:
+        return found
+    each, limits = _lighter(outcomes, method, question), operator.attrgetter("low", "high")
+    return _one_by_one(outcomes, method, lambda evidence: limits(method.one(evidence, each)))
+
+
+def _rejections(name: str, question: Question, alpha: float, outcomes: Outcomes) -> Array:
+    method = TESTS[name]
+    if method.every and (found := method.every(outcomes, question, alpha)) is not None:
+        return found
+    each = _lighter(outcomes, method, question)
+    return (
+        _one_by_one(outcomes, method, lambda evidence: method.one(evidence, each).pvalue)
+        <= alpha * REACHED
+    )
+
+
+def _answers(
+    outcomes: Outcomes, method: Method, job: Callable[..., Array], *arguments: object
+) -> Array:
+    """A method that analyses trials one at a time is worth sharing out. It travels by its name."""
+    named = partial(job, method.name, *arguments)
+    return (
+        named(outcomes) if method.planned_on in ("plain", "sampled") else outcomes.in_parts(named)
+    )
+
+# %% ../../nbs/source/methods/answers.ipynb #58aee786
 def every_limit(outcomes: Outcomes, method: IntervalMethod, question: Question) -> Floats:
     """The limits by side, outcome and arm. The paper's conventions leave some unclipped."""
     question = replace(question, as_in_paper=question.as_in_paper and method.differs_in_paper)
 
     def make() -> Floats:
-        found = method.every(outcomes, question) if method.every else None
-        if found is None:
-            each = _lighter(outcomes, method, question)
-            found = _one_by_one(
-                outcomes, method, lambda evidence: method.one(evidence, each).values
-            )
-        found = found.swapaxes(0, 1)
+        found = _answers(outcomes, method, _limits, question).swapaxes(0, 1)
         return np.nan_to_num(found) if question.as_in_paper else within_unit(found, outcomes.sizes)
 
     return outcomes.kept(("limits", method.name, question.tail, question.as_in_paper), make)
@@ -259,28 +293,14 @@ def every_limit(outcomes: Outcomes, method: IntervalMethod, question: Question) 
 
 def every_effect(outcomes: Outcomes, method: EffectMethod, question: Question) -> Floats:
     """The limits of an effect, by side and outcome."""
-
-    def limits(evidence: Evidence) -> tuple[float, float]:
-        found = method.one(evidence, _lighter(outcomes, method, question))
-        return found.low, found.high
-
-    def make() -> Floats:
-        found = method.every(outcomes, question) if method.every else None
-        return (_one_by_one(outcomes, method, limits) if found is None else found).T
-
-    return outcomes.kept(("effects", method.name, question), make)
+    return outcomes.kept(
+        ("effects", method.name, question), partial(_answers, outcomes, method, _effects, question)
+    ).T
 
 
 def every_rejection(
     outcomes: Outcomes, method: TestMethod, question: Question, alpha: float
 ) -> Bools:
     """Whether each outcome's p-value is at most `alpha`."""
-
-    def make() -> Bools:
-        if method.every and (found := method.every(outcomes, question, alpha)) is not None:
-            return found
-        each = _lighter(outcomes, method, question)
-        pvalues = _one_by_one(outcomes, method, lambda evidence: method.one(evidence, each).pvalue)
-        return pvalues <= alpha * REACHED
-
+    make = partial(_answers, outcomes, method, _rejections, question, alpha)
     return outcomes.kept(("rejections", method.name, question, alpha), make)

@@ -33,7 +33,7 @@ from .sampled_outcomes import FEWER_ANALYSES, SampledOutcomes
 from .table import INTERVALS, Evidence, IntervalMethod, Limits, Question
 from ..trial import Trial
 
-# %% ../../nbs/source/methods/bootstraps.ipynb #fafabd02
+# %% ../../nbs/source/methods/bootstraps.ipynb #364e7f5b
 RESAMPLES = 20_000  # when the law itself is simulated
 
 
@@ -45,7 +45,7 @@ def _resampled(
     evidence: Evidence, question: Question, limits: Callable[[Simulation], tuple[Floats, int]]
 ) -> Limits:
     """Simulate trials at the observed rates. `limits` gives theirs, and how many it could use."""
-    trial, count = evidence.trial, question.n_resamples or RESAMPLES
+    trial, count = evidence.trial, question.draws(RESAMPLES)
     seed = checks.seed_of(evidence.rng)
     found, kept = limits(
         evidence.design.simulate(evidence.planned, _rates(trial), n_trials=count, rng=seed)
@@ -90,7 +90,7 @@ def _every_conditional(outcomes: Outcomes, question: Question) -> Floats:
 
     return outcomes.each(label, look_up)
 
-# %% ../../nbs/source/methods/bootstraps.ipynb #fbdd10e5
+# %% ../../nbs/source/methods/bootstraps.ipynb #98ca1ef3
 def _unconditional(evidence: Evidence, question: Question) -> Limits:
     trial, design = evidence.trial, evidence.design
     if question.n_resamples is not None or evidence.law.engine != "exact":
@@ -106,11 +106,14 @@ def _unconditional(evidence: Evidence, question: Question) -> Limits:
 
 
 def _each_resampled(sample: SampledOutcomes, tail: float) -> Floats:
-    count, rng = round(25 / tail), np.random.default_rng([sample.seed, 1])
+    count = round(25 / tail)
     seconds = simulation_cost(sample.design, sample.n, count).seconds * len(sample.sizes)
     require(Cost(seconds), "The unconditional bootstrap of every simulated trial", FEWER_ANALYSES)
     every = progress(observed_rates(sample.successes, sample.sizes, 0.5), "Resampling", seconds)
-    resamples = (sample.design.simulate(sample.n, p, n_trials=count, rng=rng) for p in every)
+    rngs = (np.random.default_rng([sample.seed, 1, number]) for number in sample.numbers)
+    resamples = (
+        sample.design.simulate(sample.n, p, n_trials=count, rng=rng) for p, rng in zip(every, rngs)
+    )
     return np.array([sampled_rate_limits(trials, tail)[0] for trials in resamples])
 
 

@@ -5,18 +5,21 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/source/methods/conditional.ipynb #08af2b46
+# %% ../../nbs/source/methods/conditional.ipynb #4a65748e
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from .._support import checks
 from .._support.checks import Array, Bools, Floats, Ints
 from .._support.display import chance
+from ..designs.timing import horizon
+from ..engines.islands import scatter
 from ..engines.measure import BaseMeasure, Grid
-from ..engines.monte_carlo import scatter
-from ..inference.exact_intervals import exact_limits
+from ..inference.exact_intervals import arm_limits, exact_limits
 from ..inference.null_values import from_scale
 from adaptive_cond.inference.odds_ratio import (
     Line,
@@ -33,6 +36,7 @@ from adaptive_cond.inference.profile_likelihood import (
 from ..inference.solver import conditional_mle
 from .answers import comparison_from, hypothesis_test_from
 from .outcomes import REACHED, AllOutcomes, Outcomes
+from .precision import refined, shortfall, with_effort
 from .results import Comparison, HypothesisTest
 from adaptive_cond.methods.table import (
     EFFECTS,
@@ -46,11 +50,25 @@ from adaptive_cond.methods.table import (
     TestMethod,
 )
 
-# %% ../../nbs/source/methods/conditional.ipynb #c96624e6
+# %% ../../nbs/source/methods/conditional.ipynb #3586b9c8
 def _tails(evidence: Evidence, question: Question, mid_p: bool) -> Limits:
-    point = evidence.trial.successes[None]
-    limits, *replicates = exact_limits(evidence.law.measure, point, question.tail, mid_p)[:, :, 0]
-    return Limits(limits, True, scatter(replicates)) if replicates else Limits(limits)
+    point, measure = evidence.trial.successes[None], evidence.law.measure
+
+    def attempt(arm: int, effort: float) -> Floats:
+        return arm_limits(with_effort(measure, effort), point, arm, question.tail, mid_p)[..., 0]
+
+    def error(limits: Floats) -> float:
+        return float(np.nan_to_num(scatter(limits[1:]), nan=np.inf, posinf=np.inf).max())
+
+    by_arm = [
+        refined(partial(attempt, arm), error, evidence.precision) for arm in range(point.shape[1])
+    ]
+    limits, *replicates = np.stack(by_arm, axis=-1)
+    if not replicates:
+        return Limits(limits)
+    return Limits(
+        limits, True, scatter(replicates), shortfall(max(map(error, by_arm)), evidence.precision)
+    )
 
 
 def _every_tails(outcomes: Outcomes, question: Question, mid_p: bool) -> Floats:
@@ -82,11 +100,11 @@ INTERVALS.add(
     )
 )
 
-# %% ../../nbs/source/methods/conditional.ipynb #b2506458
+# %% ../../nbs/source/methods/conditional.ipynb #3cbdee8b
 def _line(strata: Sequence[Evidence], pair: tuple[int, int]) -> Line:
     """The family that is left for the common odds ratio."""
     lines = []
-    for trial, law, _ in strata:
+    for trial, law, *_ in strata:
         logs = diagonals(law.measure, trial.successes[None], *pair)[:, 0]
         if logs[0, trial.successes[pair[0]]] == -np.inf:
             raise ValueError("No simulated trial reached the observed data: raise n_particles")
@@ -160,7 +178,7 @@ TESTS.add(
     )
 )
 
-# %% ../../nbs/source/methods/conditional.ipynb #cae58210
+# %% ../../nbs/source/methods/conditional.ipynb #8b839a10
 def _profile(evidence: Evidence, question: Question) -> Comparison:
     trial, arms, level = evidence.trial, list(question.pair[::-1]), question.confidence_level
     table, point = evidence.law.measure.near(trial.successes, arms), trial.successes[arms]
@@ -170,6 +188,14 @@ def _profile(evidence: Evidence, question: Question) -> Comparison:
     ]
     label = f"approximate, by {'simulated ' * (len(values) > 1)}profile conditional likelihood"
     found = comparison_from(np.array(values), trial, question, label)
+    if len(values) > 1 and trial.n < horizon(evidence.design, trial.n):
+        doubt = (
+            "After an early stop, the limits depend on outcomes far from the data, which the "
+            'simulation may have missed. Their error is unknown. Use method="likelihood-ratio".'
+        )
+        checks.warn(doubt)
+        errors = found.monte_carlo_error[0], math.nan, math.nan
+        found = replace(found, monte_carlo_error=errors, notes=(*found.notes, doubt))
     null, pvalue = float(from_scale(question.measure, 0)), _test([evidence], question).pvalue
     if (found.low <= null <= found.high) == (pvalue > 1 - level):
         return found

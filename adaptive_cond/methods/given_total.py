@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/source/methods/given_total.ipynb #afdd8760
+# %% ../../nbs/source/methods/given_total.ipynb #f6b87a14
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._support import checks
 from .._support.checks import Bools
 from ..engines.choice import choose_engine
 from ..engines.exact import exact_cost, path_counts
-from ..engines.monte_carlo import scatter
+from ..engines.islands import scatter
 from ..engines.steering import steering_cost
 from ..inference.laws import exact_law
 from ..inference.null_values import TIED
@@ -32,13 +32,13 @@ from .outcomes import REACHED, AllOutcomes, Outcomes
 from .results import HypothesisTest
 from .table import TESTS, Evidence, Question, TestMethod
 
-# %% ../../nbs/source/methods/given_total.ipynb #6b13c817
+# %% ../../nbs/source/methods/given_total.ipynb #c6ee48a0
 _DRAWS = 40_000
 
 
 def _null_law(evidence: Evidence, question: Question) -> tuple[NullLaw, list[str]]:
     trial, design, pair = evidence.trial, evidence.design, question.pair
-    caps, count = pair_caps(trial, pair), question.n_resamples or _DRAWS
+    caps, count = pair_caps(trial, pair), question.draws(_DRAWS)
     if evidence.law.engine == "exact" and question.n_resamples is None:
         costs = exact_cost(design, trial.n, caps), steering_cost(design, trial.n, count)
         if choose_engine("auto", *costs) == "exact":
@@ -63,7 +63,7 @@ def _test(strata: Sequence[Evidence], question: Question) -> HypothesisTest:
     )
     error = 0.0
     if notes:  # the islands may all agree by chance, far out in a tail
-        least = sampling_error(pvalues[0], question.alternative, question.n_resamples or _DRAWS)
+        least = sampling_error(pvalues[0], question.alternative, question.draws(_DRAWS))
         error = max(float(scatter(pvalues[1:])), least)
     if np.ptp(law.values[law.chances[0] > 0]) < TIED:
         notes.append("The total successes fix the result, so the test has no power.")

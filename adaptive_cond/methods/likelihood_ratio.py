@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/source/methods/likelihood_ratio.ipynb #e8edbd05
+# %% ../../nbs/source/methods/likelihood_ratio.ipynb #c180d0dc
 import math
 from functools import partial
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ from .._support.threads import in_parallel
 from ..designs.base import Design
 from ..designs.timing import look_sizes
 from ..engines.exact import exact_cost
-from ..engines.monte_carlo import scatter
+from ..engines.islands import scatter
 from ..engines.stage_costs import law_size
 from adaptive_cond.inference.inversion import (
     Ordering,
@@ -57,7 +57,7 @@ from adaptive_cond.methods.table import (
 )
 from .z_statistic import has_two_arm_law, require_two_arm_law
 
-# %% ../../nbs/source/methods/likelihood_ratio.ipynb #6673995c
+# %% ../../nbs/source/methods/likelihood_ratio.ipynb #d8216bb8
 _DRAWS = 20_000
 _SIDES = {"less": [-1], "greater": [1], "two-sided": [-1, 1]}
 
@@ -99,7 +99,7 @@ class _Sampling(NamedTuple):
 
 
 def _sampling(evidence: Evidence, question: Question) -> _Sampling:
-    return _Sampling(question.n_resamples or _DRAWS, checks.seed_of(evidence.rng))
+    return _Sampling(question.draws(_DRAWS), checks.seed_of(evidence.rng))
 
 # %% ../../nbs/source/methods/likelihood_ratio.ipynb #bf7f1006
 def _test(evidence: Evidence, question: Question, name: str) -> HypothesisTest:

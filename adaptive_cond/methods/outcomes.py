@@ -40,7 +40,7 @@ def solving_cost(design: Design, n: int) -> Cost:
     )
     return Cost(seconds * (2 if design.conduct.stopping else 1), 100 * n_arms * count / 2**30)
 
-# %% ../../nbs/source/methods/outcomes.ipynb #9ad5b81a
+# %% ../../nbs/source/methods/outcomes.ipynb #2aebcb5c
 class Outcomes:
     """Outcomes of a design. Counts and results have a row per outcome and a column per arm."""
 
@@ -55,6 +55,10 @@ class Outcomes:
         `per_arm` results have the arm as their last axis, and swap with the arms.
         """
         raise NotImplementedError
+
+    def in_parts(self, job: Callable[["Outcomes"], Array]) -> Array:
+        """`job(self)`, which has a row per outcome. A sample may send its parts to an executor."""
+        return job(self)
 
     def kept(self, key: Hashable, make: Callable[[], Array]) -> Array:
         """The result of `make`, which is kept for later under `key`."""
@@ -85,18 +89,21 @@ class Outcomes:
 
     def fits(self) -> Floats:
         """For each arm, the CMLE and the fit's `log_total`, which is the same for all arms."""
-
-        def solve(measure: BaseMeasure, points: Ints, _: object) -> Array:
-            fit = fit_each(measure, points)
-            return np.stack(np.broadcast_arrays(fit.p, fit.log_total[:, None]), axis=1)
-
-        return self.kept("fits", lambda: self.each("Solving for the CMLE", solve))
+        return self.kept("fits", lambda: self.in_parts(_fits))
 
     def estimates(self, estimator: str) -> Floats:
         """The "umle" or the "cmle"."""
         if estimator == "cmle":
             return self.fits()[:, 0]
         return self.kept("umle", lambda: bootstrap.observed_rates(self.successes, self.sizes))
+
+# %% ../../nbs/source/methods/outcomes.ipynb #19c1efea
+def _fits(outcomes: Outcomes) -> Array:
+    def solve(measure: BaseMeasure, points: Ints, _: object) -> Array:
+        fit = fit_each(measure, points)
+        return np.stack(np.broadcast_arrays(fit.p, fit.log_total[:, None]), axis=1)
+
+    return outcomes.each("Solving for the CMLE", solve)
 
 # %% ../../nbs/source/methods/outcomes.ipynb #0843f050
 class AllOutcomes(Outcomes):

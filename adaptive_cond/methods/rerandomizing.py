@@ -23,7 +23,7 @@ from .results import HypothesisTest
 from .sampled_outcomes import SampledOutcomes
 from .table import TESTS, Evidence, Question, TestMethod
 
-# %% ../../nbs/source/methods/rerandomizing.ipynb #69582679
+# %% ../../nbs/source/methods/rerandomizing.ipynb #24f7e0ba
 def _require_no_stopping(design: Design, n: int) -> None:
     if design.conduct.stopping:
         raise ValueError(
@@ -42,7 +42,7 @@ def _test(evidence: Evidence, question: Question) -> HypothesisTest:
         )
     name = checks.one_of("statistic", question.statistic, STATISTICS)
     job = evidence.design, trial, pair, name, question.alternative, question.given_sizes
-    count = n_resamples or 100_000
+    count = question.draws(100_000)
     pvalue = exact_pvalue(*job) if n_resamples is None else None
     simulated, error, notes = pvalue is None, 0.0, []
     if pvalue is None:

@@ -5,11 +5,17 @@
 # %% auto #0
 __all__ = ['FEWER_ANALYSES', 'analysis_seconds', 'SampledOutcomes']
 
-# %% ../../nbs/source/methods/sampled_outcomes.ipynb #2b37a312
+# %% ../../nbs/source/methods/sampled_outcomes.ipynb #91538c13
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any, cast
+
 import numpy as np
 
 from .._support.budget import Cost, require
-from .._support.checks import Array
+from .._support.checks import Array, Ints
+from .._support.executors import run_units
 from .._support.progress import progress
 from ..designs.base import Design
 from ..designs.simulation import Simulation
@@ -22,7 +28,7 @@ from .outcomes import TABLES, Outcomes, Solver
 _PARTICLES = 2000
 FEWER_ANALYSES = "A smaller n_analyses takes less."
 
-# %% ../../nbs/source/methods/sampled_outcomes.ipynb #e3fc8d97
+# %% ../../nbs/source/methods/sampled_outcomes.ipynb #007695b7
 def analysis_seconds(design: Design, n: int, count: int) -> float:
     """The estimated time for one kind of conditional result, for `count` simulated trials."""
     exact = exact_cost(design, n, (-(-n // design.n_arms),) * design.n_arms).seconds
@@ -34,7 +40,18 @@ def analysis_seconds(design: Design, n: int, count: int) -> float:
 class SampledOutcomes(Outcomes):
     """The outcomes of some simulated trials."""
 
-    def __init__(self, design: Design, trials: Simulation, seed: int) -> None:
+    def __init__(
+        self,
+        design: Design,
+        trials: Simulation,
+        seed: int,
+        executor: Executor | None = None,
+        numbers: Ints | None = None,
+    ) -> None:
+        self.executor, self.numbers = (
+            executor,
+            np.arange(len(trials.sizes)) if numbers is None else numbers,
+        )
         self.design, self.trials, self.seed, self._token = design, trials, seed, object()
         self.successes, self.sizes, self.n = (
             trials.successes,
@@ -44,11 +61,36 @@ class SampledOutcomes(Outcomes):
 
     def _measure(self, sizes: Array, group: int) -> BaseMeasure:
         def make() -> BaseMeasure:
+            seed = int(np.random.default_rng([self.seed, *sizes.tolist()]).integers(2**62))
             engine = engine_for(self.design, sizes, "auto", _PARTICLES, patience=0)
-            return base_measure(self.design, sizes, engine, self.seed + 1 + group, _PARTICLES)[0]
+            return base_measure(self.design, sizes, engine, seed, _PARTICLES)[0]
 
         cells = float(np.prod(sizes + 1.0))
         return TABLES.get((self._token, group), make, lambda _: min(cells, 1e6) * 60)
+
+    def in_parts(self, job: Callable[[Outcomes], Array]) -> Array:
+        if self.executor is None:
+            return job(self)
+        rows, units = (
+            [np.flatnonzero(self.groups % 16 == part) for part in np.unique(self.groups % 16)],
+            [],
+        )
+        for these in rows:
+            arrays = {
+                name: each[these]
+                for name, each in vars(self.trials).items()
+                if isinstance(each, np.ndarray)
+            }
+            part = replace(self.trials, **cast(Any, arrays))
+            units.append((SampledOutcomes(self.design, part, self.seed, numbers=these),))
+        results = run_units(
+            self.executor,
+            job,
+            units,
+            "Analysing",
+            analysis_seconds(self.design, self.n, len(self.sizes)),
+        )
+        return np.asarray(np.concatenate(results)[np.argsort(np.concatenate(rows))])
 
     def each(self, label: str, solve: Solver, per_arm: bool = True) -> Array:
         seconds = analysis_seconds(self.design, self.n, len(self.sizes))

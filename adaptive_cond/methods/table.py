@@ -24,7 +24,7 @@ from .outcomes import AllOutcomes, Outcomes
 from .results import ALTERNATIVES, Comparison, HypothesisTest
 from ..trial import Trial
 
-# %% ../../nbs/source/methods/table.ipynb #640a571b
+# %% ../../nbs/source/methods/table.ipynb #ec25ef90
 MEASURES = ("odds-ratio", "difference", "risk-ratio")
 
 
@@ -34,6 +34,7 @@ class Evidence(NamedTuple):
     trial: Trial
     law: ConditionalLaw
     rng: Seed = 0
+    precision: float | None = None  # the Monte Carlo error that the user will accept
 
     @property
     def design(self) -> Design:
@@ -56,6 +57,7 @@ class Question:
     confidence_level: float = 0.95
     intervals: int = 1  # how many share the level, by Bonferroni's correction
     as_in_paper: bool = False
+    effort: float = 1  # a factor on the usual number of draws
     # Options, which only some methods take:
     mid_p: bool = False
     statistic: str = "centred"
@@ -75,6 +77,10 @@ class Question:
             ends = (-1, 1) if self.measure == "difference" else (0, math.inf)
             name = f"margin, which is the null value of the {self.measure},"
             vars(self)["margin"] = checks.real(name, self.margin, *ends, ends="()")
+
+    def draws(self, usual: int) -> int:
+        """How many trials to simulate."""
+        return self.n_resamples or round(usual * self.effort)
 
     @property
     def null(self) -> float:

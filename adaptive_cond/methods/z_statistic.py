@@ -5,7 +5,9 @@
 # %% auto #0
 __all__ = ['has_two_arm_law', 'require_two_arm_law']
 
-# %% ../../nbs/source/methods/z_statistic.ipynb #0e921311
+# %% ../../nbs/source/methods/z_statistic.ipynb #5062e31b
+import math
+
 import numpy as np
 
 from .._support import checks
@@ -35,7 +37,7 @@ from ..trial import Trial
 def _z(trial: Trial, pair: tuple[int, int], pooled: bool) -> tuple[Floats, list[str]]:
     return z_statistics(*pair_counts(trial, pair), pooled), empty_arm_notes(trial, pair)
 
-# %% ../../nbs/source/methods/z_statistic.ipynb #6d9686f1
+# %% ../../nbs/source/methods/z_statistic.ipynb #9a73ffb8
 def _z_test(law: ExactLaw, question: Question) -> UnconditionalTest:
     successes, sizes, _ = law.outcomes
     z = z_statistics(successes, sizes, pooled=True) * (question.pair[0] - question.pair[1])
@@ -50,8 +52,8 @@ def has_two_arm_law(evidence: Evidence) -> bool:
 def require_two_arm_law(design: Design, n: int) -> None:
     """Refuse the unconditional test where it is not defined or not affordable."""
     advice = 'Use the "total" or the "likelihood-ratio" test.'
-    if design.n_arms != 2 or design.has_hidden_state:
-        raise ValueError(f"This unconditional test needs two arms and no hidden state. {advice}")
+    if design.n_arms != 2 or exact_cost(design, n, (n, n)).seconds == math.inf:
+        raise ValueError(f"This unconditional test needs two arms and an exact law. {advice}")
     count = law_size(design, n)
     cost = exact_cost(design, n, (n, n)) + Cost(1e-7 * count, 60 * count / 2**30)
     require(cost, "The unconditional test", advice)

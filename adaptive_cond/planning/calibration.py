@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Calibration', 'calibrate']
 
-# %% ../../nbs/source/planning/calibration.ipynb #e0b1910f
+# %% ../../nbs/source/planning/calibration.ipynb #7f854e01
 import bisect
 import functools
 import math
@@ -21,12 +21,12 @@ from .._support.display import Printable, Summary, in_words, number
 from .._support.progress import progress
 from ..designs.base import Design, checked_design, planned_for
 from ..designs.simulation import simulation_cost
-from ..inference.laws import ExactLaw, exact_law, list_outcomes
+from ..inference.laws import ExactLaw, list_outcomes
 from ..inference.z_tests import UnconditionalTest
 from .averages import Scenario, decision_chances
 from .settings import Settings, listing_cost, plan_settings
 
-# %% ../../nbs/source/planning/calibration.ipynb #ea0af793
+# %% ../../nbs/source/planning/calibration.ipynb #bdeeb28a
 _RATES = 0.5, 0.3, 0.7, 0.1, 0.9
 
 
@@ -75,7 +75,7 @@ def _worst_selection(law: ExactLaw) -> float:
 def _type_i_error(settings: Settings, p: float | None, enough: float) -> float:
     """A simulation ends at the first rate whose error is above `enough`."""
     if settings.engine == "exact" and p is None:
-        return _worst_selection(exact_law(settings.design, settings.n))
+        return _worst_selection(settings.law)
     worst = 0.0
     for rate in _RATES if p is None else [p]:
         scenario = Scenario(settings, np.full(settings.design.n_arms, rate), {})
@@ -83,7 +83,30 @@ def _type_i_error(settings: Settings, p: float | None, enough: float) -> float:
             break
     return worst
 
-# %% ../../nbs/source/planning/calibration.ipynb #de5c0893
+# %% ../../nbs/source/planning/calibration.ipynb #e4e6d79f
+def _narrowed(steps: range, error: Callable[[int], float], alpha: float, is_chance: bool) -> range:
+    """A short run of steps that holds the answer, found in fewer tries than halving would take.
+
+    The log of the error is nearly a straight line in a z bound, or in log(1 - threshold) for a chance.
+    """
+    from scipy.optimize import brentq
+
+    low, high = 0, len(steps) - 1
+
+    def excess(x: float) -> float:
+        nonlocal low, high
+        index = round(len(steps) - len(steps) ** (1 - x) if is_chance else x * (len(steps) - 1))
+        if high - low <= 8:
+            return 0.0
+        found = error(steps[index := min(max(index, low), high)])
+        low, high = (low, index) if found <= alpha else (index, high)
+        return math.log(max(found, alpha / 100) / alpha) - 1e-12
+
+    if excess(0) > 0 > excess(1):
+        brentq(excess, 0, 1, maxiter=10, disp=False)
+    return steps[low : high + 1]
+
+
 def _default_bounds(make_design: Callable[[float], Design]) -> tuple[float, float]:
     try:
         make_design(3.0)
@@ -152,7 +175,12 @@ def calibrate(
         design = planned_for(checked_design(make_design(step / scale)), first.n)
         return _type_i_error(replace(first, design=design), p, enough=alpha)
 
-    found = bisect.bisect_left(steps, True, key=lambda step: error(step) <= alpha)
+    near = _narrowed(steps, error, alpha, is_chance=ends[1] == 1)
+    found = (
+        near.start
+        - steps.start
+        + bisect.bisect_left(near, True, key=lambda step: error(step) <= alpha)
+    )
     if found == len(steps):
         raise ValueError(
             f"No threshold up to {ends[1]:g} holds the type I error to {alpha:g}. There it is {error(steps[-1]):.4f}."

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['OperatingCharacteristics', 'operating_characteristics']
 
-# %% ../../nbs/source/planning/characteristics.ipynb #d6c3408b
+# %% ../../nbs/source/planning/characteristics.ipynb #979985ad
 import functools
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,10 +17,11 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats, Seed
 from .._support.display import Printable, Summary
+from .._support.executors import checked_executor
 from .._support.labels import labels_of
 from ..designs.base import Design, checked_design
 from ..designs.timing import look_sizes
-from ..engines.monte_carlo import scatter
+from ..engines.islands import scatter
 from ..methods.sampled_outcomes import SampledOutcomes
 from ..methods.table import Question
 from . import averages
@@ -31,7 +33,7 @@ from ..trial import FIRST, SECOND
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# %% ../../nbs/source/planning/characteristics.ipynb #9b3a2b2a
+# %% ../../nbs/source/planning/characteristics.ipynb #b9873bc7
 class _Allocation:
     """What the design does, whatever the analysis."""
 
@@ -39,16 +41,16 @@ class _Allocation:
 
     @functools.cached_property
     def _shares(self) -> Floats:
-        sizes = self._scenario.outcomes().sizes.T
+        weights, sizes, subjects, *_ = self._scenario.endings
         return checks.frozen(
-            np.array([averages.per_subject(self._scenario, each) for each in sizes]).T
+            np.array([averages.per_subject(weights, each, subjects) for each in sizes.T]).T
         )
 
     @functools.cached_property
     def _failures(self) -> tuple[float, float]:
         outcomes = self._scenario.outcomes()
         failures = np.asarray(sum(outcomes.sizes.T) - sum(outcomes.successes.T))
-        return averages.per_subject(self._scenario, failures)
+        return averages.per_subject(self._scenario.weights(outcomes), failures, outcomes.subjects)
 
     @property
     def share(self) -> Floats:
@@ -80,7 +82,7 @@ class _Allocation:
         """The chance that no arm is empty, but some arm has no successes or no failures."""
         return self._scenario.chance(lambda outcomes: outcomes.occupied & ~outcomes.interior)
 
-# %% ../../nbs/source/planning/characteristics.ipynb #36468c4b
+# %% ../../nbs/source/planning/characteristics.ipynb #05f3a5ef
 class _Stopping(_Allocation):
     """When the trial ends, and what it decides."""
 
@@ -102,8 +104,7 @@ class _Stopping(_Allocation):
     @property
     def expected_sizes(self) -> Floats:
         """The expected number of subjects on each arm."""
-        outcomes = self._scenario.outcomes()
-        return np.asarray(self._scenario.weights(outcomes) @ outcomes.sizes)
+        return np.asarray(self._scenario.endings.weights @ self._scenario.endings.sizes)
 
     @functools.cached_property
     def _decisions(self) -> Floats:
@@ -360,7 +361,7 @@ class OperatingCharacteristics(_Inference, Printable):
     def _summary(self) -> Summary:
         return plan_summary(self, self._settings, self._ended_at)
 
-# %% ../../nbs/source/planning/characteristics.ipynb #d135f499
+# %% ../../nbs/source/planning/characteristics.ipynb #9cc31a9c
 def operating_characteristics(
     design: Design,
     n: int,
@@ -371,6 +372,7 @@ def operating_characteristics(
     n_trials: int = 10_000,
     n_analyses: int = 200,
     rng: Seed = None,
+    executor: Executor | None = None,
 ) -> OperatingCharacteristics:
     """How a design and its analyses behave with `n` subjects planned, when the truth is `p`.
 
@@ -380,7 +382,12 @@ def operating_characteristics(
 
     If the outcomes are too many to list, or `engine` is "monte-carlo", `n_trials` trials are
     simulated. The characteristics that need a conditional analysis of each trial use `n_analyses`.
+    An `executor` shares out those analyses, with the same results. Keep it open while you use the plan.
     """
     chances = checks.probabilities(p, checked_design(design).n_arms)
     settings = plan_settings(design, n, engine, conventions, n_trials, n_analyses, rng)
-    return OperatingCharacteristics(chances, replace(settings, arms=labels_of(p)), {})
+    return OperatingCharacteristics(
+        chances,
+        replace(settings, arms=labels_of(p), executor=checked_executor(executor, design)),
+        {},
+    )

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['METHODS', 'GROUPS', 'Settings', 'listing_cost', 'plan_settings']
 
-# %% ../../nbs/source/planning/settings.ipynb #08812b42
+# %% ../../nbs/source/planning/settings.ipynb #5248ba0e
 import functools
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 from .._support import checks
@@ -19,7 +20,7 @@ from ..designs.unknown import UnknownDesign
 from ..engines.choice import choose_engine
 from ..engines.exact import exact_cost, require_exact
 from ..engines.stage_costs import law_size
-from ..inference.laws import exact_law
+from ..inference.laws import ExactLaw, exact_law
 from ..methods.outcomes import AllOutcomes, solving_cost
 from ..methods.table import EFFECTS, INTERVALS, TESTS, Method
 from ..trial import arm_pair
@@ -28,7 +29,7 @@ from ..trial import arm_pair
 METHODS = {name: method.label for name, method in INTERVALS.items() if method.standard}
 GROUPS = 20  # of simulated trials, for the jackknife
 
-# %% ../../nbs/source/planning/settings.ipynb #23cd384f
+# %% ../../nbs/source/planning/settings.ipynb #e10cdd50
 @dataclass(frozen=True, eq=False)
 class Settings:
     """The checked arguments of a plan, apart from p."""
@@ -41,11 +42,17 @@ class Settings:
     n_analyses: int
     seed: int
     arms: tuple[str, ...] | None = None  # the labels of p, if it had any
+    executor: Executor | None = None
+
+    @functools.cached_property
+    def law(self) -> ExactLaw:
+        """The exact law."""
+        return exact_law(self.design, self.n)
 
     @functools.cached_property
     def exact(self) -> AllOutcomes:
         """Every outcome."""
-        return AllOutcomes(exact_law(self.design, self.n))
+        return AllOutcomes(self.law)
 
     def pair(self, arm: int | str, reference: int | str) -> tuple[int, int]:
         """The indices of two arms."""

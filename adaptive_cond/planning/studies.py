@@ -5,18 +5,17 @@
 # %% auto #0
 __all__ = ['grid_axis', 'study']
 
-# %% ../../nbs/source/planning/studies.ipynb #b2784d73
-import pickle
+# %% ../../nbs/source/planning/studies.ipynb #249c3101
 from collections.abc import Iterable, Mapping
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .._support import checks
-from .._support.budget import Cost, current_limits, require, set_limits
+from .._support.budget import Cost, require
 from .._support.checks import Floats, Seed
+from .._support.executors import checked_executor, run_units
 from .._support.labels import labels_of
-from .._support.progress import progress
 from ..designs.base import Design, checked_design
 from ..methods.outcomes import solving_cost
 from ..methods.sampled_outcomes import analysis_seconds
@@ -28,12 +27,8 @@ from .tables import Columns, checked_columns, table_row
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# %% ../../nbs/source/planning/studies.ipynb #0b18852a
-def _rows(
-    settings: Settings, ps: list[Floats], columns: Columns, limits: Cost
-) -> list[dict[str, Any]]:
-    if current_limits() != limits:  # a worker process starts with the defaults
-        set_limits(seconds=limits.seconds, gibibytes=limits.gibibytes)
+# %% ../../nbs/source/planning/studies.ipynb #0e258ed6
+def _rows(settings: Settings, ps: list[Floats], columns: Columns) -> list[dict[str, Any]]:
     settings = replace(settings)  # a copy, so that its law is released when the unit ends
     return [table_row(OperatingCharacteristics(p, settings, {}), settings, columns) for p in ps]
 
@@ -77,16 +72,13 @@ def study(
     names = list(designs) if isinstance(designs, Mapping) else list(map(str, rules))
     sizes, grid = [checks.whole("n", n, least=1) for n in grid_axis("ns", ns)], grid_axis("ps", ps)
     columns = checked_columns(methods, tests, confidence_level, alpha, alternative, measure, margin)
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     options = engine, conventions, n_trials, n_analyses, checks.seed_of(rng)
     units, labels, seconds = [], [], 0.0
     for name, design in zip(names, rules):
         chances = [
             checks.probabilities(p, checked_design(design).n_arms, labels_of(*grid)) for p in grid
         ]
-        if isinstance(executor, ProcessPoolExecutor):
-            _require_picklable(design)
+        checked_executor(executor, design)
         for n in sizes:
             tables = 1 + len(METHODS if columns.methods is None else columns.methods)
             settings = plan_settings(design, n, *options, tables=tables)
@@ -99,25 +91,9 @@ def study(
                 *map(INTERVALS.__getitem__, columns.methods or ()),
             ]:
                 method.require(design, n)
-            units.append((settings, chances, columns, current_limits()))
+            units.append((settings, chances, columns))
             labels += [name] * len(grid)
             seconds += work.seconds
-    futures = [executor.submit(_rows, *unit) for unit in units] if executor is not None else []
-    results = (future.result() for future in futures) if futures else (_rows(*u) for u in units)
-    try:
-        parts = progress(results, "Study", seconds * (len(units) > 1), len(units))
-        rows = [row for part in parts for row in part]
-    finally:
-        for future in futures:
-            future.cancel()
+    parts = run_units(executor, _rows, units, "Study", seconds * (len(units) > 1))
+    rows = [row for part in parts for row in part]
     return pd.DataFrame(rows).assign(design=labels)
-
-
-def _require_picklable(design: Design) -> None:
-    try:
-        pickle.dumps(design)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        raise TypeError(
-            f"{design} cannot be sent to another process. Define its function with def, at the "
-            "top level of a module."
-        ) from None

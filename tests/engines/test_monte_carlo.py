@@ -59,7 +59,7 @@ def test_reported_errors_match_the_scatter_over_seeds():
 
 @pytest.mark.slow
 def test_a_seed_repeats_the_result_and_nothing_is_called_exact():
-    design = ac.DropTheLoser()
+    design = ac.DropTheLoser().with_delay(1)
     trial = design.simulate(20, (0.4, 0.7), rng=1).trial()
     first = ac.analyze(trial, design, n_particles=4000)
     again = ac.analyze(trial, design, n_particles=4000, rng=first.seed)

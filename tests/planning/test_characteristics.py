@@ -61,7 +61,9 @@ def test_simulated_planning_agrees_within_its_errors():
 
 
 def test_a_hidden_urn_can_be_planned():
-    plan = ac.operating_characteristics(ac.DropTheLoser(), 12, (0.3, 0.7), n_analyses=20, rng=1)
+    assert ac.operating_characteristics(ac.DropTheLoser(), 12, (0.3, 0.7)).engine == "exact"
+    design = ac.DropTheLoser().with_delay(1)
+    plan = ac.operating_characteristics(design, 12, (0.3, 0.7), n_analyses=20, rng=1)
     assert plan.engine == "monte-carlo" and plan.share[1] > 0.5
     assert plan.coverage("exact") >= 0.85 and np.abs(plan.bias("cmle")).max() < 0.25
 

@@ -51,3 +51,25 @@ def test_a_bad_grid_is_refused_before_any_work(ns, ps, engine, message):
     with pytest.raises(ValueError, match=message):
         ac.study([design], ns, ps, engine=engine)
     assert not calls
+
+
+@pytest.mark.slow
+def test_simulated_planning_is_the_same_with_an_executor():
+    design, tables = ac.RandomizedPlayTheWinner(n_arms=3), []
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        for executor in None, pool:
+            plan = ac.operating_characteristics(
+                design,
+                12,
+                (0.3, 0.5, 0.7),
+                engine="monte-carlo",
+                n_analyses=24,
+                rng=1,
+                executor=executor,
+            )
+            tables.append(
+                plan.to_frame(methods=["exact", "unconditional-bootstrap"], tests=["conditional"])
+            )
+    assert tables[0].equals(tables[1])
+    with pytest.raises(TypeError, match="executor"):
+        ac.operating_characteristics(design, 12, (0.3, 0.5, 0.7), executor=2)

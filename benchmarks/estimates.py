@@ -1,0 +1,66 @@
+"""Set the cost estimates, which choose engines and refuse jobs, against measured times."""
+
+import warnings
+from collections.abc import Iterator
+from functools import partial
+
+from cases import Job, timed
+from real_trials import ARREST, DROPPING, ESETT, FOUR_ARMS, THREE_ARMS, five_looks, typical
+
+import adaptive_cond as ac
+from adaptive_cond.designs.simulation import simulation_cost
+from adaptive_cond.engines.exact import exact_cost, path_counts
+from adaptive_cond.engines.monte_carlo import analysis_cost
+from adaptive_cond.engines.pointwise import PARTICLES
+
+Thompson, RPW = ac.ThompsonSampling, ac.RandomizedPlayTheWinner
+_THREE = Thompson(n_arms=3, power=0.5).with_burn_in(30).at_looks([30, 60, 90])
+_RULES = ac.Superiority(0.99), ac.Inferiority(0.01)
+EXACT: dict[str, tuple[ac.Design, tuple[int, ...]]] = {
+    "ESETT": (ESETT, (145, 118, 121)),
+    "ARREST, every outcome": (ARREST, (150, 150)),
+    "Five looks": (five_looks(500), (200, 300)),
+    "Five looks, in blocks": (five_looks(600, "block"), (240, 360)),
+    "Five looks, with a lag": (five_looks(200).with_delay(10), (80, 120)),
+    "No floor, batches of 40": (Thompson().in_batches(40), (80, 160)),
+    "An urn in batches of 4": (RPW().in_batches(4), (90, 110)),
+    "A look after every subject": (RPW().with_stopping(ac.Superiority(0.99)), (40, 60)),
+    "Three arms, three looks": (_THREE, (22, 30, 38)),
+    "The same, with closed arms": (_THREE.with_stopping(*_RULES), (22, 30, 38)),
+    "Three arms in batches of 10": (Thompson(n_arms=3, floor=0.1).in_batches(10), (15, 20, 25)),
+    "Four arms, two looks": (Thompson(n_arms=4).with_burn_in(40).at_looks([60, 80]), (20,) * 4),
+    "Drop-the-loser": (ac.DropTheLoser(), (30, 40)),
+}
+SIMULATED: dict[str, tuple[ac.Design, int]] = {
+    "three arms in batches": (THREE_ARMS, 300),
+    "three arms with stopping": (DROPPING, 300),
+    "four arms in batches": (FOUR_ARMS, 400),
+    "four arms, RPW": (RPW(n_arms=4), 200),
+    "three arms, plain Thompson": (Thompson(n_arms=3), 120),
+}
+
+
+def _analysis(trial: ac.Trial, design: ac.Design) -> object:
+    return ac.analyze(trial, design, engine="monte-carlo", rng=1).confidence_interval()
+
+
+def jobs() -> Iterator[tuple[str, float, Job]]:
+    """Each job's name, its estimated seconds, and the job."""
+    for name, (design, caps) in EXACT.items():
+        n = design.conduct.looks[-1] if design.conduct.looks else sum(caps)
+        work = partial(path_counts, design, n, caps)
+        yield f"Exact: {name}", exact_cost(design, n, caps).seconds, work
+    for name, (design, n) in SIMULATED.items():
+        trial = typical(design, n)
+        estimate = analysis_cost(design, trial.n, PARTICLES).seconds
+        yield f"Monte Carlo: {name}", estimate, partial(_analysis, trial, design)
+        trials = partial(design.simulate, n, [0.4] * design.n_arms, n_trials=20_000, rng=1)
+        yield f"Simulation: {name}", simulation_cost(design, n, 20_000).seconds, trials
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", ac.InferenceWarning)
+    print("| Job | Estimate | Seconds | Ratio |\n|---|--:|--:|--:|")
+    for name, estimate, job in jobs():
+        seconds = timed(job)
+        print(f"| {name} | {estimate:.2g} | {seconds:.2g} | {estimate / seconds:.2f} |", flush=True)

@@ -1,0 +1,50 @@
+"""Designs of the kinds and sizes that real trials have, and the work that is done on them."""
+
+import warnings
+
+import numpy as np
+
+import adaptive_cond as ac
+
+_THOMPSON = ac.ThompsonSampling(n_arms=3, power=0.5, floor=0.1).with_burn_in(60)
+_LOOKS, _RULES = range(60, 301, 30), (ac.Superiority(0.99), ac.Inferiority(0.01))
+THREE_ARMS = _THOMPSON.in_batches(30)
+DROPPING = _THOMPSON.at_looks(_LOOKS).with_stopping(*_RULES)
+AS_IN_ADAPTR = (
+    ac.ThompsonSampling(n_arms=3, power=0.5)
+    .at_looks(_LOOKS)
+    .with_shares(least=0.1)
+    .with_stopping(*_RULES)
+)
+FOUR_ARMS = ac.ThompsonSampling(n_arms=4, floor=0.1).with_burn_in(40).in_batches(40)
+ESETT = ac.ThompsonSampling(n_arms=3, power=0.5).with_burn_in(300).in_batches(84)
+_RATES = {2: (0.35, 0.4), 3: (0.3, 0.4, 0.5), 4: (0.3, 0.35, 0.4, 0.5)}
+
+
+def five_looks(n: int, allocation: str = "independent", threshold: float = 0.99) -> ac.Design:
+    """ARREST's design, at any size."""
+    rule = ac.ThompsonSampling(floor=0.25).with_burn_in(n // 5)
+    looks = range(n // 5, n + 1, n // 5)
+    return rule.at_looks(looks, allocation).with_stopping(ac.Superiority(threshold))
+
+
+ARREST = five_looks(150, threshold=0.986)
+
+
+def typical(design: ac.Design, n: int, seed: int = 1) -> ac.Trial:
+    """A simulated trial, in which later arms are better."""
+    return design.simulate(n, _RATES[design.n_arms], rng=seed).trial()
+
+
+def whole_analysis(design: ac.Design, trial: ac.Trial) -> None:
+    """Analyse, print, compare and test. Remarks on the largest error of a rate or its limits."""
+    with warnings.catch_warnings(action="ignore", category=ac.InferenceWarning):
+        fit = ac.analyze(trial, design, rng=1)
+        str(fit), fit.compare(), fit.test()
+    error = np.max([fit.monte_carlo_error, *fit.confidence_interval().monte_carlo_error])
+    print("(exact)" if fit.engine == "exact" else f"(error {error:.4f})")
+
+
+def plan(at: ac.OperatingCharacteristics) -> object:
+    """The shares, the size and the power."""
+    return at.share, at.expected_size, at.selection
