@@ -28,7 +28,7 @@ EXACT: dict[str, tuple[ac.Design, tuple[int, ...]]] = {
     "Three arms, three looks": (_THREE, (22, 30, 38)),
     "The same, with closed arms": (_THREE.with_stopping(*_RULES), (22, 30, 38)),
     "Three arms in batches of 10": (Thompson(n_arms=3, floor=0.1).in_batches(10), (15, 20, 25)),
-    "Four arms, two looks": (Thompson(n_arms=4).with_burn_in(40).at_looks([60, 80]), (20,) * 4),
+    "Four arms, two looks": (Thompson(n_arms=4).with_burn_in(32).at_looks([48, 60]), (15,) * 4),
     "Drop-the-loser": (ac.DropTheLoser(), (30, 40)),
 }
 SIMULATED: dict[str, tuple[ac.Design, int]] = {

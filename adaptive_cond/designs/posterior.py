@@ -19,7 +19,7 @@ from .._support.cache import BoundedCache
 from .._support.checks import Floats, Ints
 from .._support.display import in_words
 
-# %% ../../nbs/source/designs/posterior.ipynb #4d8cfc52
+# %% ../../nbs/source/designs/posterior.ipynb #dc4dce93
 Prior: TypeAlias = tuple[float, float]
 POSTERIOR_TABLES = BoundedCache(mebibytes=256)
 _PAGE = 64  # rows that are computed together, when a simulation needs only a few
@@ -32,6 +32,11 @@ class _Nodes(NamedTuple):
     reach: int  # nodes on each side of the middle
     margin: float = 0.0  # x runs from 0 to 1 - margin, and F is taken at x + margin
     band: bool = False  # whether F(x) is then subtracted
+    used: range | None = None  # if only some of the nodes are
+
+    @property
+    def t(self) -> Floats:
+        return self.step * np.arange(-self.reach, self.reach + 1.0)[self.used or ...]
 
 
 def _distribution(a: Floats, b: Floats, log_x: Floats, log_rest: Floats) -> tuple[Floats, Floats]:
@@ -48,7 +53,7 @@ def _distribution(a: Floats, b: Floats, log_x: Floats, log_rest: Floats) -> tupl
 
 def _posterior_table(prior: Prior, size: int, rows: range, nodes: _Nodes) -> Floats:
     """The quadrature weights of f, and F, for a range of successes: shape (2, rows, nodes)."""
-    t, wins = nodes.step * np.arange(-nodes.reach, nodes.reach + 1), np.array(rows)[:, None]
+    t, wins = nodes.t, np.array(rows)[:, None]
     a, b = prior[0] + wins, prior[1] + (size - wins)
     log_x, log_rest = (special.log_expit(side * 2 * np.sinh(t)) for side in (1, -1))
     if not nodes.margin:
@@ -65,8 +70,10 @@ def _posterior_table(prior: Prior, size: int, rows: range, nodes: _Nodes) -> Flo
     stretch = np.exp(log_rest - whole_rest) / (1 - nodes.margin) * 2 * np.cosh(t) * nodes.step
     return np.stack([density * stretch, shifted - nodes.band * below])
 
-# %% ../../nbs/source/designs/posterior.ipynb #cd31e48e
-def _posterior(prior: Prior, successes: Any, sizes: Any, nodes: _Nodes) -> Floats:
+# %% ../../nbs/source/designs/posterior.ipynb #035cccdb
+def _posterior(
+    prior: Prior, successes: Any, sizes: Any, nodes: _Nodes, part: slice = slice(None)
+) -> Floats:
     """The rows of the tables for these counts, with shape (2, histories, nodes)."""
 
     def table(size: int, first: int, count: int) -> Floats:
@@ -78,15 +85,17 @@ def _posterior(prior: Prior, successes: Any, sizes: Any, nodes: _Nodes) -> Float
     if np.ndim(sizes) == 0:
         first, count = int(np.min(successes)), np.size(successes)
         return table(int(sizes), first, count)
-    pages = successes // _PAGE  # the counts come sorted, so each page is one run of them
+    pages, rows = np.divmod(
+        successes, _PAGE
+    )  # the counts come sorted, so each page is one run of them
     starts = np.flatnonzero(np.diff(sizes * 2**32 + pages, prepend=-1)).tolist()
     runs = [
-        table(int(sizes[i]), int(pages[i]) * _PAGE, _PAGE).take(successes[i:j] % _PAGE, axis=1)
+        table(int(sizes[i]), int(pages[i]) * _PAGE, _PAGE)[:, rows[i:j], part]
         for i, j in zip(starts, [*starts[1:], len(sizes)])
     ]
-    return np.concatenate(runs, axis=1)
+    return np.ascontiguousarray(np.concatenate(runs, axis=1))
 
-# %% ../../nbs/source/designs/posterior.ipynb #213f75a3
+# %% ../../nbs/source/designs/posterior.ipynb #883ac8f1
 def _on_table(tables: list[Floats], shape: tuple[int, ...]) -> Floats:
     integrals = []
     for k in range(len(tables)):
@@ -98,16 +107,20 @@ def _on_table(tables: list[Floats], shape: tuple[int, ...]) -> Floats:
     return np.array(integrals)
 
 
-def _window(tables: list[Floats]) -> slice:
+def _window(priors: Sequence[Prior], codes: Sequence[Ints], nodes: _Nodes) -> range:
     """The nodes that count. Past the outermost mode, each integrand falls as fast as its density."""
-    modes = np.concatenate([table[0].argmax(axis=1) for table in tables])
+    a = np.concatenate([prior[0] + each % 2**32 for prior, each in zip(priors, codes)])
+    b = np.concatenate([sum(prior) + (each >> 32) for prior, each in zip(priors, codes)]) - a
+    places = 2 * np.sinh(nodes.t[::4])
+    places = np.append(places, np.log([(a / b).min(), (a / b).max()]))
+    logs = np.c_[a, b] @ special.log_expit([places, -places])
     low, high = (
-        np.logical_or.reduce(
-            [(each[0] >= 1e-14 * each[0, :, end, None]).any(axis=0) for each in tables]
-        )
-        for end in (modes.min(), modes.max())
+        np.flatnonzero((logs[:, :-2] > logs[:, end, None] - 33).any(axis=0)) for end in (-2, -1)
     )
-    return slice(low.argmax(), len(high) - high[::-1].argmax())
+    return range(
+        max(0, 4 * low.min(initial=len(places)) - 4),
+        min(2 * nodes.reach + 1, 4 * high.max(initial=0) + 5),
+    )
 
 
 def _on_list(tables: list[Floats], indices: list[Ints]) -> Floats:
@@ -148,7 +161,7 @@ def _nodes_for(
 def prior_tables(priors: Sequence[Prior]) -> tuple[Floats, Floats, Floats]:
     """Before any response: each node's width in log odds, and each arm's x (1 - x) f and F there."""
     nodes = _nodes_for(0, priors)
-    widths = 2 * np.cosh(nodes.step * np.arange(-nodes.reach, nodes.reach + 1)) * nodes.step
+    widths = 2 * np.cosh(nodes.t) * nodes.step
     with np.errstate(under="ignore"):
         weights, below = np.hstack([_posterior(prior, 0, 0, nodes) for prior in priors])
         return widths, weights / widths, below
@@ -168,13 +181,19 @@ def _integrals(
             tables = [_posterior(*arm, nodes) for arm in zip(priors, successes, sizes)]
             return _on_table(tables, np.broadcast_shapes(*map(np.shape, successes)))
         codes = [np.unique(n * 2**32 + s, return_inverse=True) for s, n in zip(successes, sizes)]
+        window = (not margin and _window(priors, [found for found, _ in codes], nodes)) or range(
+            len(nodes.t)
+        )
+        if len(nodes.t) > 400:  # whole tables would not fit in the cache
+            nodes = nodes._replace(
+                used=range(window.start // 16 * 16, min(len(nodes.t), window.stop // 16 * 16 + 16))
+            )
+        start = window.start - (nodes.used.start if nodes.used else 0)
+        part = slice(start, start + len(window))
         tables = [
-            _posterior(prior, found % 2**32, found >> 32, nodes)
+            _posterior(prior, found % 2**32, found >> 32, nodes, part)
             for prior, (found, _) in zip(priors, codes)
         ]
-        if not margin:
-            window = _window(tables)
-            tables = [np.ascontiguousarray(table[..., window]) for table in tables]
         return _once_each(tables, [index for _, index in codes])
 
 

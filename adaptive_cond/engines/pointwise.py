@@ -77,7 +77,7 @@ def line_cost(design: Design, n: int, n_particles: int) -> Cost:
     rest = steering_cost(design, n, n / design.n_arms * _fewest(n_particles))
     return Cost(rest.seconds + 2 * sum(band.seconds for band in bands), bands[0].gibibytes)
 
-# %% ../../nbs/source/engines/pointwise.ipynb #dc1af5c5
+# %% ../../nbs/source/engines/pointwise.ipynb #de6ce949
 def _islands(job: Points, rows: Ints, count: int, guide: Guide | None) -> Floats:
     """Each island's log mean weight at some of the points, from about `count` particles for each."""
     repeats = math.ceil(count / BATCH)
@@ -115,7 +115,7 @@ def _has_faded(log_counts: Floats, width: int, is_diagonal: bool) -> bool:
 
 def _march(job: Points, rows: Ints, distances: Floats) -> tuple[Floats, Ints]:
     """The islands on one side, whose `rows` run outwards, and each point's particles: 0 once it has faded."""
-    logs, counts = np.empty((ISLANDS, len(rows))), np.zeros(len(rows), np.int64)
+    logs, counts = np.full((ISLANDS, len(rows)), -np.inf), np.zeros(len(rows), np.int64)
     is_diagonal, orders = np.ptp(job.points.sum(axis=1)) == 0, job.log_orders()[rows]
     done, guide, fewest = 0, None, _fewest(job.n_particles)
     shares = itertools.chain(_SHARES, itertools.repeat(_SHARES[-1]))
@@ -126,8 +126,8 @@ def _march(job: Points, rows: Ints, distances: Floats) -> tuple[Floats, Ints]:
             logs[:, done:end], done = _islands(job, rows[done:end], counts[done], guide), end
             if _has_faded(pool_islands(logs[:, :end])[0] + orders[:end], band, is_diagonal):
                 break
-    if done < len(rows):
-        logs[:, done:] = _islands(job, rows[done:], fewest, guide)
+    if (end := min(len(rows), 2 * done + 10)) > done:
+        logs[:, done:end] = _islands(job, rows[done:end], fewest, guide)
     return logs, counts
 
 

@@ -21,7 +21,7 @@ from ..designs.contract import History, Rule, calls_user_code
 from ..designs.timing import look_sizes, seen_by, stage_ends
 from .recursion import MAX_SUBJECTS, Sizes, layer_sizes
 
-# %% ../../nbs/source/engines/stage_costs.ipynb #953528cc
+# %% ../../nbs/source/engines/stage_costs.ipynb #9888c489
 def _increments(rule: Rule, start: int, end: int) -> tuple[Ints, Ints]:
     """The fewest and the most subjects that each arm can get in a stage."""
     size, conduct = end - start, rule.conduct
@@ -101,7 +101,7 @@ def stages_cost(rule: Rule, n: int, caps: Sizes) -> Cost:
     kinds = (n_arms if rule.uses_last else 1) * (n_arms - 1 if conduct.closes_arms else 1)
     effort = rule.relative_effort() + 20 * len(conduct.stopping) + 10 * bool(conduct.shares)
     seconds, largest, before, copies = 0.0, 0.0, Stage(0, 1, 1, 1, 1), 1.0
-    ends, slices = stage_ends(rule, n), 1.0
+    ends, slices, held = stage_ends(rule, n), 1.0, 0.0
     cuts = sorted({0, *ends, *(seen_by(rule, end) for end in ends)})
     for stage in stages(rule, n, caps):
         out = np.diff([cut for cut in cuts if seen_by(rule, stage.end) <= cut <= stage.end])
@@ -122,12 +122,14 @@ def stages_cost(rule: Rule, n: int, caps: Sizes) -> Cost:
             + 4e-8 * kinds * queues * stage.blocks * cells
         )
         seconds += kinds * queues * stage.blocks * effort * n_arms * (4e-6 + 4e-10 * cells)
+        held, sources = max(kinds * queues * stage.blocks * (cells + 50), stage.cells), held
+        watched = 8 * n_arms * bool(conduct.stopping) * (stage.end < n)
         largest, before, copies = (
-            max(largest, kinds * queues * stage.blocks * (cells + 50), stage.cells),
+            max(largest, 8 * (n_arms + 3) * sources + (24 + watched) * held),
             stage,
             queues,
         )
-    return Cost(seconds, (16 * (n_arms + 1) * largest + 100 * n_arms * cells) / 2**30)
+    return Cost(seconds, (largest + 100 * n_arms * cells) / 2**30)
 
 
 def law_size(rule: Rule, n: int, power: int = 1) -> float:

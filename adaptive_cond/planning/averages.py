@@ -34,7 +34,7 @@ from adaptive_cond.methods.table import (
 )
 from .settings import GROUPS, Settings
 
-# %% ../../nbs/source/planning/averages.ipynb #f589adf9
+# %% ../../nbs/source/planning/averages.ipynb #ba0e60d4
 ESTIMATORS = ("umle", "cmle")
 
 
@@ -97,7 +97,7 @@ class Scenario:
         total = weights.sum()
         return np.asarray(weights / total if total else weights * np.nan)
 
-    @functools.cached_property
+    @property
     def endings(self) -> Endings:
         """All that depends only on the sizes and the last verdict. An exact law gives it by whole blocks."""
         settings = self.settings
@@ -106,6 +106,11 @@ class Scenario:
             trials = outcomes.trials if isinstance(outcomes, SampledOutcomes) else None
             verdicts = (trials.selected, trials.closed) if trials else ()
             return Endings(self.weights(outcomes), outcomes.sizes, outcomes.subjects, *verdicts)
+        return self._exact_endings
+
+    @functools.cached_property
+    def _exact_endings(self) -> Endings:
+        settings = self.settings
         sizes, (bits, _, selected) = (np.array(each).T for each in zip(*settings.law.endings))
         weights, subjects = settings.law.ending_chances(self.p), sizes.sum(axis=0)
         weights *= self.ended_at is None or subjects == self.ended_at
