@@ -59,11 +59,19 @@ website:
             href: nbs/source/reading/index.ipynb
             contents:
               - nbs/source/reading/reader.ipynb
+              - nbs/source/reading/options.ipynb
               - nbs/source/reading/sheets.ipynb
+              - nbs/source/reading/text_files.ipynb
+              - nbs/source/reading/workbooks.ipynb
+              - nbs/source/reading/statistical_files.ipynb
+              - nbs/source/reading/sources.ipynb
               - nbs/source/reading/columns.ipynb
+              - nbs/source/reading/records.ipynb
               - nbs/source/reading/layouts.ipynb
+              - nbs/source/reading/arm_rows.ipynb
               - nbs/source/reading/responses.ipynb
               - nbs/source/reading/row_order.ipynb
+              - nbs/source/reading/one_reading.ipynb
           - section: Designs
             href: nbs/source/designs/index.ipynb
             contents:
@@ -158,7 +166,9 @@ website:
               - nbs/source/analysis/sizes_check.ipynb
               - nbs/source/analysis/summaries.ipynb
               - nbs/source/analysis/strata.ipynb
+              - nbs/source/analysis/plan.ipynb
               - nbs/source/analysis/ending.ipynb
+              - nbs/source/analysis/logged_chances.ipynb
               - nbs/source/analysis/evidence_lost.ipynb
           - section: Planning
             href: nbs/source/planning/index.ipynb
@@ -175,6 +185,12 @@ website:
               - nbs/source/planning/power_limit.ipynb
               - nbs/source/planning/recommendation.ipynb
               - nbs/source/planning/tables.ipynb
+          - section: Protocols
+            href: nbs/source/protocol/index.ipynb
+            contents:
+              - nbs/source/protocol/document.ipynb
+              - nbs/source/protocol/design_table.ipynb
+              - nbs/source/protocol/starter.ipynb
           - section: Plots
             href: nbs/source/plots/index.ipynb
             contents:
@@ -190,7 +206,15 @@ website:
               - nbs/source/widgets/controls.ipynb
               - nbs/source/widgets/live.ipynb
               - nbs/source/widgets/static.ipynb
-          - nbs/source/report.ipynb
+          - section: The report
+            href: nbs/source/report/index.ipynb
+            contents:
+              - nbs/source/report/page.ipynb
+              - nbs/source/report/wording.ipynb
+              - nbs/source/report/findings.ipynb
+              - nbs/source/report/sensitivity.ipynb
+              - nbs/source/report/figures.ipynb
+              - nbs/source/report/record.ipynb
           - section: The command line
             href: nbs/source/cli/index.ipynb
             contents:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/source/index.ipynb #1165d7a2
+# %% ../nbs/source/index.ipynb #7da818b3
 import importlib
 import sys
 from typing import Any
@@ -17,6 +17,7 @@ from ._support.checks import InferenceWarning
 from .analysis.ending import Ending
 from .analysis.fitting import analyze
 from .analysis.one_trial import Analysis
+from .analysis.plan import AnalysisPlan
 from .analysis.sizes_check import SizesCheck
 from .analysis.strata import StratifiedAnalysis, analyze_strata
 from .designs.base import Design
@@ -55,13 +56,15 @@ from .planning.paper_tables import printed_table, reproduce_table
 from .planning.recommendation import Recommendation, recommend
 from .planning.sample_sizes import SampleSize, sample_size
 from .planning.studies import study
+from .protocol.document import Protocol, read_protocol
 from .reading.reader import read_strata, read_trial
-from .trial import Trial
+from .trial import Reading, Trial
 
-# %% ../nbs/source/index.ipynb #869df192
+# %% ../nbs/source/index.ipynb #6bdd1c8f
 __version__ = "0.1.0"
 __all__ = [
     "Analysis",
+    "AnalysisPlan",
     "Calibration",
     "Comparison",
     "CompleteRandomization",
@@ -85,7 +88,9 @@ __all__ = [
     "MultipleTests",
     "OperatingCharacteristics",
     "PlayTheWinner",
+    "Protocol",
     "RandomizedPlayTheWinner",
+    "Reading",
     "Recommendation",
     "SampleSize",
     "Simulation",
@@ -108,6 +113,7 @@ __all__ = [
     "exact_law",
     "operating_characteristics",
     "printed_table",
+    "read_protocol",
     "read_strata",
     "read_trial",
     "recommend",

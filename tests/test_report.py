@@ -1,4 +1,10 @@
+import base64
+import datetime
+import hashlib
+import html
 import os
+import re
+from xml.etree import ElementTree
 
 import pytest
 
@@ -14,3 +20,77 @@ def test_a_failed_write_leaves_the_old_report(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         ac.analyze(ac.datasets.ecmo(), ac.RandomizedPlayTheWinner()).report(tmp_path / "out.html")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+RPW = ac.RandomizedPlayTheWinner()
+STOPS = (
+    ac.ThompsonSampling(floor=0.25)
+    .with_burn_in(10)
+    .at_looks([10, 20, 30])
+    .with_stopping(ac.Superiority(0.97))
+)
+
+
+def text_of(page):
+    return html.unescape(re.sub("<style>.*?</style>|<.*?>", " ", page, flags=re.S))
+
+
+def test_the_report_follows_the_plan():
+    fit = ac.analyze(ac.Trial((3, 7), (17, 12), ["placebo", "drug"]), RPW.with_burn_in(6))
+    plan = ac.AnalysisPlan(
+        test="score", measure="difference", margin=-0.1, alternative="greater", confidence_level=0.9
+    )
+    text = text_of(fit.report(plan=plan))
+    opening, methods = text.split("Each arm")[0], text.split("Methods")[-1]
+    test = fit.test("score", margin=-0.1, alternative="greater")
+    effect = fit.compare("difference", method="score", margin=-0.1, confidence_level=0.9)
+    assert f"one-sided p = {test.pvalue:.4f}, which is significant at the 5% level" in opening
+    assert f"is {7 / 12 - 3 / 17:.3f} (90% confidence interval {effect.low:.3f} to" in opening
+    assert "one-sided score test of a difference in success rates of -0.1" in methods
+    assert "conditional test" not in text  # it cannot test a margin
+    with pytest.raises(ValueError, match="the plan's is 0.9"):
+        fit.report(plan=plan, confidence_level=0.8)
+    with pytest.raises(ValueError, match="protocol's design"):
+        fit.report(protocol=ac.Protocol(RPW))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: ac.analyze(ac.datasets.ecmo(), RPW),
+        lambda: ac.analyze(ac.Trial((2, 10), (8, 12)), STOPS),
+        lambda: ac.analyze(ac.Trial((1, 5), (2, 5)), ac.PlayTheWinner()),
+        lambda: ac.analyze(ac.Trial((0, 3), (0, 5)), RPW),
+        lambda: ac.analyze(ac.Trial((1, 2, 4), (4, 4, 5)), ac.UnknownDesign(3)),
+        lambda: ac.analyze_strata(ac.datasets.fluoxetine(), RPW.with_burn_in(6)),
+    ],
+)
+def test_its_words_are_plain(make):
+    text = text_of(make().report())
+    assert not re.search(r"[CU]MLE|\w=|\bn_[a-z]|\w\(\)|\bnan\b", text)
+    assert all(
+        part in text for part in ("Primary result", "If the rule was not as stated", "Record")
+    )
+
+
+def test_it_records_its_sources_and_keeps_their_text_as_text(tmp_path):
+    data = b"Trial\nid,arm,<i>\n1,<u>\x1b,1\n2,CMLE=$1,0\n3,CMLE=$1,\n4,<u>\x1b,0\n,Total,\n"
+    (tmp_path / "a&b.csv").write_bytes(data)
+    ac.Protocol(RPW, data={"response": "<i>", "missing": "drop"}, title="</title><i>").save(
+        tmp_path / "p.toml"
+    )
+    protocol = ac.read_protocol(tmp_path / "p.toml")
+    with pytest.warns(ac.InferenceWarning):
+        page = protocol.analyze(tmp_path / "a&b.csv").report(protocol=protocol)
+    for part in (
+        hashlib.sha256(data).hexdigest(),
+        protocol.source[1],
+        "a&amp;b.csv",
+        "line 5",
+        "line 7",
+    ):
+        assert part in page
+    assert datetime.date.today().isoformat()[:4] in page and "Arm CMLE=" in page
+    assert not re.search("<[iu]>|\x1b", page)
+    for picture in re.findall('base64,(.*?)"', page):
+        ElementTree.fromstring(base64.b64decode(picture))

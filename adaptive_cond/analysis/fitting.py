@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['analyze']
 
-# %% ../../nbs/source/analysis/fitting.ipynb #fb30da6a
+# %% ../../nbs/source/analysis/fitting.ipynb #22ede3df
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from .._support import checks
 from .._support.checks import Floats, Seed
 from .ending import checked_ending, ending_of, possible_verdicts
 from .evidence_lost import information_kept, lost_evidence_note
+from .logged_chances import checked_chances
 from .notes import explanations, stopping_notes
 from .one_trial import Analysis
 from .sizes_check import SizesCheck, check_sizes
@@ -85,7 +86,7 @@ def _effective_size(fits: list[Fit], n_particles: int) -> tuple[float, list[str]
     checks.warn(note)
     return effective, [note]
 
-# %% ../../nbs/source/analysis/fitting.ipynb #b23c494f
+# %% ../../nbs/source/analysis/fitting.ipynb #f820648e
 def _without_design(trial: Trial, design: Design) -> Analysis:
     missing = checks.frozen(np.full(trial.n_arms, np.nan))
     return Analysis(
@@ -100,11 +101,12 @@ def _without_design(trial: Trial, design: Design) -> Analysis:
         seed=0,
         notes=(
             "Without the design there is no CMLE. The observed rates are biased if the trial adapted.",
+            *checked_chances(trial, design),
         ),
         _log_odds=missing,
     )
 
-# %% ../../nbs/source/analysis/fitting.ipynb #53ecf355
+# %% ../../nbs/source/analysis/fitting.ipynb #7b9ab940
 def analyze(
     trial: Trial,
     design: Design,
@@ -138,6 +140,7 @@ def analyze(
         return _without_design(trial, checked_design(design, trial.n_arms))
     engine = engine_for(checked_design(design, trial.n_arms), trial.sizes, engine, n_particles)
     design, verdict = checked_ending(trial, design, n)
+    logged = checked_chances(trial, design)
     law, counts = _law(trial, design, engine, seed, n_particles)
     if law.engine == "exact" and rng is None:
         seed = 0  # so that the same exact analysis always prints the same
@@ -162,6 +165,7 @@ def analyze(
             *filter(None, [lost]),
             *stopping_notes(ending),
             *explanations(trial, fit, sizes_check),
+            *logged,
             *warnings,
             *[_CLOSING]
             * (law.engine != "exact" and design.conduct.closes_arms and trial.n_arms > 2),

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Analysis']
 
-# %% ../../nbs/source/analysis/one_trial.ipynb #aab0fe58
+# %% ../../nbs/source/analysis/one_trial.ipynb #4a7382e2
 import functools
 import math
 import os
@@ -53,6 +53,9 @@ from ..trial import FIRST, SECOND, Trial, arm_index, arm_pair
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
+
+    from adaptive_cond.analysis.plan import AnalysisPlan
+    from adaptive_cond.protocol import Protocol
 
 # %% ../../nbs/source/analysis/one_trial.ipynb #ea683d3f
 class _Informed:
@@ -260,7 +263,7 @@ class _Answering(_Informed):
         options |= {"reference": base, "alternative": alternative, "mid_p": mid_p}
         return with_holm([self.test(method, arm=arm, **options) for arm in arms if arm != base])
 
-# %% ../../nbs/source/analysis/one_trial.ipynb #37a48d12
+# %% ../../nbs/source/analysis/one_trial.ipynb #ca803c30
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis(_Answering, Printable):
     """The conditional analysis of one `trial`. Made by `analyze`.
@@ -318,12 +321,21 @@ class Analysis(_Answering, Printable):
         return forest(self, ax=ax)
 
     def report(
-        self, path: str | os.PathLike[str] | None = None, *, confidence_level: float = 0.95
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        confidence_level: float = 0.95,
+        plan: "AnalysisPlan | None" = None,
+        protocol: "Protocol | None" = None,
     ) -> str:
-        """Return a self-contained HTML report, and write it to `path` if one is given."""
+        """Return a self-contained HTML report, and write it to `path` if one is given.
+
+        It follows the `plan`, or that of the `protocol`, which it also records. With neither, it
+        follows the default plan, at `confidence_level`.
+        """
         from adaptive_cond.report import write_report
 
-        return write_report(self, path, confidence_level)
+        return write_report(self, path, confidence_level, plan, protocol)
 
     def _summary(self) -> Summary:
         return analysis_summary(self, self._default_intervals)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['StratifiedAnalysis', 'analyze_strata']
 
-# %% ../../nbs/source/analysis/strata.ipynb #cf10a73e
+# %% ../../nbs/source/analysis/strata.ipynb #92a71241
 import math
 import os
 from collections.abc import Mapping
@@ -14,6 +14,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from .._support import checks
+from .._support.budget import MAX_STRATA, require_few
 from .._support.checks import Seed
 from .._support.display import Printable, Summary
 from .fitting import analyze
@@ -40,7 +41,10 @@ from ..trial import FIRST, SECOND, Trial, arm_pair
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# %% ../../nbs/source/analysis/strata.ipynb #3544fe71
+    from adaptive_cond.analysis.plan import AnalysisPlan
+    from adaptive_cond.protocol import Protocol
+
+# %% ../../nbs/source/analysis/strata.ipynb #622dd872
 def _across_strata(name: str, methods: Mapping[str, EffectMethod | TestMethod]) -> str:
     able = [each.name for each in methods.values() if each.strata]
     return checks.one_of("method, across strata,", name, able)
@@ -128,17 +132,26 @@ class StratifiedAnalysis(Printable):
         return pd.concat(frames, names=["stratum"])
 
     def report(
-        self, path: str | os.PathLike[str] | None = None, *, confidence_level: float = 0.95
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        confidence_level: float = 0.95,
+        plan: "AnalysisPlan | None" = None,
+        protocol: "Protocol | None" = None,
     ) -> str:
-        """Return a self-contained HTML report, and write it to `path` if one is given."""
+        """Return a self-contained HTML report, and write it to `path` if one is given.
+
+        It follows the `plan`, or that of the `protocol`, which it also records. With neither, it
+        follows the default plan, at `confidence_level`.
+        """
         from adaptive_cond.report import write_report
 
-        return write_report(self, path, confidence_level)
+        return write_report(self, path, confidence_level, plan, protocol)
 
     def _summary(self) -> Summary:
         return strata_summary(self, 0.95)
 
-# %% ../../nbs/source/analysis/strata.ipynb #69426311
+# %% ../../nbs/source/analysis/strata.ipynb #5fce27c4
 def analyze_strata(
     trials: Mapping[str, Trial],
     design: Design | Mapping[str, Design],
@@ -156,6 +169,7 @@ def analyze_strata(
     """
     if not isinstance(trials, Mapping) or not all(isinstance(t, Trial) for t in trials.values()):
         raise TypeError("trials must be a dict from each stratum's name to its Trial")
+    require_few("strata", len(trials), MAX_STRATA)
     if len(arms := {trial.arms for trial in trials.values()}) != 1:
         raise ValueError(f"trials must hold strata that all have the same arms, not {sorted(arms)}")
     designs = design if isinstance(design, Mapping) else dict.fromkeys(trials, design)

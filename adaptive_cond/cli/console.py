@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/source/cli/console.ipynb #3243400f
+# %% ../../nbs/source/cli/console.ipynb #8287fa4d
 import dataclasses
 import json
 import math
 import os
 import re
+import shlex
 import sys
 import warnings
 from argparse import Namespace
@@ -39,7 +40,7 @@ def _plain(value: Any) -> Any:
         return None if math.isnan(value) else str(value)
     return value
 
-# %% ../../nbs/source/cli/console.ipynb #59b6e9cb
+# %% ../../nbs/source/cli/console.ipynb #d6bbde69
 def _say(kind: str, message: object) -> None:
     text = " ".join(str(message).split())
     text = re.sub(
@@ -48,8 +49,20 @@ def _say(kind: str, message: object) -> None:
     text = text.replace("use read_strata with", "give").replace(
         "Use Trial.from_sequence, or read", "Read"
     )
+    text = re.sub(
+        r"where=\{'(.*?)': (.*?)\}",
+        lambda m: " ".join(
+            f"--where {shlex.quote(f'{m[1]}={each}')}" for each in re.findall("'(.*?)'", m[2])
+        ),
+        text,
+    )
+    text = re.sub(
+        r"\b(arm|response|size|count|failure_count)='([^']*[^\w'-][^']*)'",
+        lambda m: f"{flag_of(m[1])} {shlex.quote(m[2])}",
+        text,
+    )
     text = re.sub(r"\bn_(analyses|particles)\b", r"--n-\1", re.sub(r"\bns=", "--n", text))
-    names = "|".join([*FILE_OPTIONS, "engine", "method", "precision"])
+    names = "|".join([*FILE_OPTIONS, "engine", "method", "precision", "margin", "measure"])
     pattern = rf"""\b({names})=(?:['"]([\w-]+)['"]|(?=(\w|\[)))?"""
     text = re.sub(
         pattern, lambda m: flag_of(m[1]) + (f" {m[2] or ''}" if m[2] or m[3] else ""), text
@@ -73,7 +86,7 @@ def _run(options: Namespace) -> str:
     checks.whole("--seed", getattr(options, "seed", None) or 0)
     seconds, gibibytes = (getattr(options, name, None) for name in ("max_seconds", "max_gibibytes"))
     with set_limits(seconds=seconds, gibibytes=gibibytes):
-        text, rows, details = COMMANDS[options.command](options)
+        text, rows, details, notes = COMMANDS[options.command](options)
     if options.json:
         return json.dumps(
             _plain({"version": __version__, "rows": rows} | details), indent=2, ensure_ascii=False
@@ -81,6 +94,8 @@ def _run(options: Namespace) -> str:
     if options.csv:
         import pandas as pd
 
+        for note in dict.fromkeys(notes):
+            _say("note", note)
         return as_csv(pd.DataFrame(rows)).rstrip("\n")
     text = re.sub(r'method="(likelihood-ratio)"', r"--test \1 --method \1", text)
     return re.sub(r"\b(arms|encoding)=\.", r"--\1.", text)

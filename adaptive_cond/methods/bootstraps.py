@@ -130,7 +130,7 @@ def _every_unconditional(outcomes: Outcomes, question: Question) -> Floats:
 
     return outcomes.each("Unconditional bootstrap", solve)
 
-# %% ../../nbs/source/methods/bootstraps.ipynb #8a875386
+# %% ../../nbs/source/methods/bootstraps.ipynb #74d3c064
 _bootstrap = partial(
     IntervalMethod,
     called="the two bootstraps",
@@ -143,6 +143,7 @@ _bootstrap = partial(
 INTERVALS.add(
     _bootstrap(
         name="conditional-bootstrap",
+        how="resamples trials with the same arm sizes, at the observed rates (Lane, 2019)",
         label="conditional bootstrap",
         one=_conditional,
         every=_every_conditional,
@@ -151,6 +152,7 @@ INTERVALS.add(
 INTERVALS.add(
     _bootstrap(
         name="unconditional-bootstrap",
+        how="resamples whole trials under the design, at the observed rates",
         label="unconditional bootstrap",
         one=_unconditional,
         every=_every_unconditional,

@@ -50,7 +50,7 @@ from adaptive_cond.methods.table import (
     TestMethod,
 )
 
-# %% ../../nbs/source/methods/conditional.ipynb #3586b9c8
+# %% ../../nbs/source/methods/conditional.ipynb #87e364e7
 def _tails(evidence: Evidence, question: Question, mid_p: bool) -> Limits:
     point, measure = evidence.trial.successes[None], evidence.law.measure
 
@@ -81,6 +81,7 @@ def _every_tails(outcomes: Outcomes, question: Question, mid_p: bool) -> Floats:
 INTERVALS.add(
     IntervalMethod(
         name="exact",
+        how="inverts both tails of the arm's distribution, given the arm sizes and the other arms' successes (Lane, 2019)",
         label="exact conditional",
         guarantee="covers at least as often as stated, even among trials with these arm sizes",
         one=partial(_tails, mid_p=False),
@@ -92,6 +93,7 @@ INTERVALS.add(
 INTERVALS.add(
     IntervalMethod(
         name="mid-p",
+        how="inverts the mid-p tails of the arm's distribution, given the arm sizes and the other arms' successes",
         label="conditional mid-p",
         guarantee="none, but its coverage is usually near the stated level",
         one=partial(_tails, mid_p=True),
@@ -122,7 +124,7 @@ def _odds_ratio(strata: Sequence[Evidence], question: Question) -> Comparison:
     values = odds_ratio(line, question.tail, question.mid_p)
     return comparison_from(values, strata[0].trial, question, _line_label(line, question.mid_p))
 
-# %% ../../nbs/source/methods/conditional.ipynb #e8e9aa16
+# %% ../../nbs/source/methods/conditional.ipynb #d31a1217
 def _test(strata: Sequence[Evidence], question: Question) -> HypothesisTest:
     """The statistic is the arm's successes."""
     line, alternative = _line(strata, question.pair), question.alternative
@@ -157,6 +159,7 @@ EFFECTS.add(
         name="conditional",
         label="exact conditional",
         called="the odds ratio",
+        how="inverts the conditional test, and its estimate maximises the same conditional likelihood",
         guarantee=INTERVALS["exact"].guarantee,
         options=["mid_p"],
         measures=["odds-ratio"],
@@ -169,6 +172,7 @@ TESTS.add(
     TestMethod(
         name="conditional",
         label="conditional test",
+        how="uses the distribution of one arm's successes under the design, given the arm sizes, the two arms' total successes and those of any other arm (Lane, 2019, arXiv:1909.08364)",
         guarantee="keeps its level, even among trials with these arm sizes",
         options=["mid_p"],
         one=lambda evidence, question: _test([evidence], question),
@@ -178,7 +182,7 @@ TESTS.add(
     )
 )
 
-# %% ../../nbs/source/methods/conditional.ipynb #8b839a10
+# %% ../../nbs/source/methods/conditional.ipynb #5bf51273
 def _profile(evidence: Evidence, question: Question) -> Comparison:
     trial, arms, level = evidence.trial, list(question.pair[::-1]), question.confidence_level
     table, point = evidence.law.measure.near(trial.successes, arms), trial.successes[arms]
@@ -224,6 +228,7 @@ def _profile_covers(outcomes: AllOutcomes, question: Question, p: Floats) -> Boo
 EFFECTS.add(
     EffectMethod(
         name="profile",
+        how="is a large-sample one, from the profile of the likelihood given the arm sizes",
         label="profile conditional likelihood",
         guarantee="none: it is a large-sample approximation",
         measures=["difference", "risk-ratio"],

@@ -88,9 +88,11 @@ def _test(strata: Sequence[Evidence], question: Question) -> HypothesisTest:
         pvalue, stake, "anytime", strata[0].trial, question, "anytime test", [_CAVEAT]
     )
 
-# %% ../../nbs/source/methods/design_free.ipynb #983ce9ef
+# %% ../../nbs/source/methods/design_free.ipynb #0314342a
 _SHARED: dict[str, Any] = {
     "name": "anytime",
+    "how": "uses a likelihood ratio with a uniform mixture in its numerator (Robbins, 1970), and so needs neither the allocation rule nor the stopping rule",
+    "assumption": "each arm's rate was constant, and allocation used nothing that predicts a subject's own response",
     "planned_on": "plain",
     "valid": True,
     "needs": "nothing",

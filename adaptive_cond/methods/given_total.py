@@ -32,7 +32,7 @@ from .outcomes import REACHED, AllOutcomes, Outcomes
 from .results import HypothesisTest
 from .table import TESTS, Evidence, Question, TestMethod
 
-# %% ../../nbs/source/methods/given_total.ipynb #c6ee48a0
+# %% ../../nbs/source/methods/given_total.ipynb #6bf693ac
 _DRAWS = 40_000
 
 
@@ -83,6 +83,7 @@ def _rejections(outcomes: Outcomes, question: Question, alpha: float) -> Bools |
 TESTS.add(
     TestMethod(
         name="total",
+        how="uses the distribution of the signed likelihood ratio under the design, given the two arms' total successes and subjects",
         label="total test",
         guarantee="keeps its level over all trials, and among those with this many successes",
         options=["n_resamples"],

@@ -265,7 +265,7 @@ def _arms_cover(outcomes: AllOutcomes, question: Question, p: Floats) -> Bools:
         [_covers(outcomes.law, (k, 1 - k), "likelihood-ratio", "rate", question, p) for k in (0, 1)]
     )
 
-# %% ../../nbs/source/methods/likelihood_ratio.ipynb #4047dac5
+# %% ../../nbs/source/methods/likelihood_ratio.ipynb #846ffee1
 _COVERS = "covers at least as often as stated, over all trials"
 _SHARED: dict[str, Any] = {
     "planned_on": lambda design, n: "analysed" if _can_be_exact(design, n) else "few",
@@ -279,6 +279,7 @@ INTERVALS.add(
         name="likelihood-ratio",
         label="likelihood-ratio",
         called="the likelihood-ratio interval",
+        how="inverts a likelihood-ratio test over all of the outcomes that the design allows",
         guarantee=_COVERS,
         options=["n_resamples"],
         one=_arms,
@@ -296,6 +297,7 @@ for _name in ORDERINGS:
         EffectMethod(
             name=_name,
             label=f"{_name} interval",
+            how=f"holds the values that the {_name} test does not reject, and its estimate is the observed effect",
             guarantee=_COVERS,
             options=["margin", "n_resamples"],
             measures=MEASURES,
@@ -310,6 +312,7 @@ for _name in ORDERINGS:
         TestMethod(
             name=_name,
             label=f"{_name} test",
+            how=f"ranks all of the outcomes that the design allows by the {_name} statistic, and allows for the unknown rates under the null hypothesis",
             guarantee="keeps its level over all trials",
             options=["measure", "margin", "n_resamples"],
             one=partial(_test, name=_name),
@@ -319,7 +322,7 @@ for _name in ORDERINGS:
         )
     )
 
-# %% ../../nbs/source/methods/likelihood_ratio.ipynb #f0cec5be
+# %% ../../nbs/source/methods/likelihood_ratio.ipynb #0d96c5ca
 def _refined(law: ExactLaw, question: Question) -> list[UnconditionalTest]:
     successes, sizes, _ = law.outcomes
     roots = signed_root(successes, sizes, question.pair)
@@ -367,6 +370,7 @@ def _refined_rejections(outcomes: Outcomes, question: Question, alpha: float) ->
 TESTS.add(
     TestMethod(
         name="refined",
+        how="ranks all of the outcomes that the design allows by their estimated p-values, and takes the worst case over the common rate",
         label="refined test",
         guarantee="keeps its level over all trials",
         one=_refined_test,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/source/methods/rerandomizing.ipynb #27496663
+# %% ../../nbs/source/methods/rerandomizing.ipynb #ab72a052
 import numpy as np
 
 from .._support import checks
@@ -22,8 +22,9 @@ from .outcomes import REACHED, Outcomes
 from .results import HypothesisTest
 from .sampled_outcomes import SampledOutcomes
 from .table import TESTS, Evidence, Question, TestMethod
+from ..trial import looks_sorted
 
-# %% ../../nbs/source/methods/rerandomizing.ipynb #24f7e0ba
+# %% ../../nbs/source/methods/rerandomizing.ipynb #60f0e433
 def _require_no_stopping(design: Design, n: int) -> None:
     if design.conduct.stopping:
         raise ValueError(
@@ -49,6 +50,11 @@ def _test(evidence: Evidence, question: Question) -> HypothesisTest:
         seed = checks.seed_of(evidence.rng)
         pvalue, error = sampled_pvalue(*job, count, checks.generator(seed))
         notes.append(f"From {count:,} re-randomizations (seed {seed}).")
+    if looks_sorted(trial.assignments):
+        notes.append(
+            "The subjects look sorted by arm. If they are not in their true order, this p-value means nothing."
+        )
+        checks.warn(notes[-1])
     if trial.n_arms > 2:
         notes.append("The null hypothesis of this test is that all of the arms are alike.")
     label = f"{'simulated' if simulated else 'exact'} randomization test"
@@ -68,6 +74,8 @@ def _rejections(sample: Outcomes, question: Question, alpha: float) -> Bools:
 TESTS.add(
     TestMethod(
         name="randomization",
+        how="runs the design again on the observed sequence of responses",
+        assumption="the design was followed, and the subjects are in their true order",
         label="randomization test",
         guarantee="keeps its level, even if the success rates drift over time",
         options=["statistic", "given_sizes", "n_resamples"],

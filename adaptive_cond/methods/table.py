@@ -100,7 +100,7 @@ def about_arms(
     count = n_arms if checks.flag("simultaneous", simultaneous) else 1
     return Question(confidence_level=confidence_level, intervals=count, **options)
 
-# %% ../../nbs/source/methods/table.ipynb #5fc9e741
+# %% ../../nbs/source/methods/table.ipynb #c229afcb
 class Limits(NamedTuple):
     """Each arm's limits by side and arm, before they are clipped to [0, 1]."""
 
@@ -117,6 +117,10 @@ class Method:
     name: str
     label: str
     guarantee: str  # what it promises, in words for a reader
+    how: str = (
+        ""  # what it does, to follow "The ... test" or "The ... interval" in a methods section
+    )
+    assumption: str = ""  # if that does not follow from what it `needs`
     if_simulated: str = ""  # its guarantee then, if more than the simulation's error is lost
     options: Sequence[str] = ()
     called: str = ""  # in a message about its options, if not by its label
@@ -131,6 +135,18 @@ class Method:
     valid: bool = False  # whether it has a guarantee, when it is not simulated
     needs: Literal["law", "design", "nothing"] = "law"  # the conditional law, or less
     seconds: float = 0.003  # roughly, for `one` on a small trial
+
+    @property
+    def assumes(self) -> str:
+        """What must be true for it to hold."""
+        design = "" if self.needs == "nothing" else "the design was followed, and "
+        return self.assumption or f"{design}each arm's rate was constant"
+
+    def promise(self, simulated: bool) -> str:
+        """Its guarantee, which simulation can weaken."""
+        if not (simulated and self.valid):
+            return self.guarantee
+        return self.if_simulated or f"{self.guarantee}, but for the error of simulation"
 
     def planning(self, design: Design, n: int) -> str:
         """What planning sums it over, for this design and size."""

@@ -37,7 +37,7 @@ from ..trial import Trial
 def _z(trial: Trial, pair: tuple[int, int], pooled: bool) -> tuple[Floats, list[str]]:
     return z_statistics(*pair_counts(trial, pair), pooled), empty_arm_notes(trial, pair)
 
-# %% ../../nbs/source/methods/z_statistic.ipynb #9a73ffb8
+# %% ../../nbs/source/methods/z_statistic.ipynb #eba44a5f
 def _z_test(law: ExactLaw, question: Question) -> UnconditionalTest:
     successes, sizes, _ = law.outcomes
     z = z_statistics(successes, sizes, pooled=True) * (question.pair[0] - question.pair[1])
@@ -79,6 +79,7 @@ def _unconditional_rejections(outcomes: Outcomes, question: Question, alpha: flo
 TESTS.add(
     TestMethod(
         name="unconditional",
+        how="ranks all of the outcomes that the design allows by the pooled z, and takes the worst case over the common rate",
         label="unconditional test",
         guarantee="keeps its level over all trials",
         one=_unconditional,
@@ -91,7 +92,7 @@ TESTS.add(
     )
 )
 
-# %% ../../nbs/source/methods/z_statistic.ipynb #56abdfdb
+# %% ../../nbs/source/methods/z_statistic.ipynb #2be5d530
 def _wald_test(evidence: Evidence, question: Question) -> HypothesisTest:
     z, notes = _z(evidence.trial, question.pair, pooled=False)
     if np.isinf(z[0]):
@@ -114,6 +115,8 @@ _IGNORES_DESIGN = "none: it ignores the design, and assumes a large sample"
 TESTS.add(
     TestMethod(
         name="wald",
+        how="uses the normal approximation, as if the arm sizes had been fixed",
+        assumption="the arm sizes were fixed in advance, and are large",
         label="Wald test",
         guarantee=_IGNORES_DESIGN,
         one=_wald_test,
@@ -125,6 +128,8 @@ TESTS.add(
 INTERVALS.add(
     IntervalMethod(
         name="wald",
+        how="uses the normal approximation, as if the arm sizes had been fixed",
+        assumption="the arm sizes were fixed in advance, and are large",
         label="Wald",
         guarantee=_IGNORES_DESIGN,
         one=lambda evidence, question: Limits(_wald_limits(evidence.trial, question)),

@@ -5,11 +5,13 @@
 # %% auto #0
 __all__ = ['COLOURS', 'DASHES', 'axes_or_new', 'figure_or_new', 'plain_text', 'plain_legend']
 
-# %% ../../nbs/source/plots/style.ipynb #290e4f39
+# %% ../../nbs/source/plots/style.ipynb #8e9ae622
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from .._support.display import one_line
 
 # %% ../../nbs/source/plots/style.ipynb #20d5ec90
 COLOURS = {
@@ -35,7 +37,7 @@ DASHES: dict[str, tuple[float, ...]] = {
     "anytime": (1, 3),
 }
 
-# %% ../../nbs/source/plots/style.ipynb #90c057c7
+# %% ../../nbs/source/plots/style.ipynb #735d1401
 def axes_or_new(ax: Axes | None, height: float = 3.6) -> Axes:
     """The axes that were given, or those of a new figure."""
     return figure_or_new(None, (7, height)).subplots() if ax is None else ax
@@ -52,7 +54,7 @@ def figure_or_new(figure: Figure | None, size: tuple[float, float]) -> Figure:
 
 def plain_text(text: object) -> str:
     """Text that Matplotlib will not read as mathematics."""
-    return str(text).replace("$", r"\$")
+    return one_line(str(text)).replace("$", r"\$")
 
 
 def plain_legend(ax: Axes, **options: Any) -> None:

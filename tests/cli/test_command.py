@@ -118,7 +118,7 @@ def test_arm_names_stay_text(counts, capsys):
     page = fit.report()
     for html in page, fit._repr_html_(), fit.trial._repr_html_(), fit.compare()._repr_html_():
         assert "<script>" not in html and "&lt;script&gt;" in html
-    assert b"&lt;script&gt;$x^{$ (4/6)" in base64.b64decode(re.search('base64,(.*?)"', page)[1])
+    assert b"&lt;script&gt;$x^{$ (4/6)" in base64.b64decode(re.findall('base64,(.*?)"', page)[1])
     fit.plot(Figure().subplots()).figure.savefig(io.BytesIO())
     fit.to_frame().reset_index()[["arm", "successes", "size"]].to_csv("nasty.csv", index=False)
     assert main(["analyze", "nasty.csv", "--design", "sdd", "--csv"]) == 0
@@ -134,3 +134,37 @@ def test_a_test_brings_its_own_interval_and_margin(counts, capsys):
     assert found["rows"][0]["low"] == pytest.approx(0.017346, abs=1e-6)
     assert main([*counts, "--test", "score", "--margin", "0.1"]) == 2
     assert "--margin needs --measure" in capsys.readouterr().err
+
+
+def test_from_a_starter_protocol_to_a_report(counts, capsys):
+    assert main(["protocol", "p.toml"]) == 0 and main(["protocol", "p.toml"]) == 2
+    protocol = ac.read_protocol("p.toml")
+    trial = protocol.design.simulate(60, {"control": 0.1, "treatment": 0.9}, rng=1).trial()
+    rows = {"arm": [trial.arms[k] for k in trial.assignments], "y": trial.responses, "set": "x"}
+    pd.DataFrame(rows).to_csv("log.csv", index=False)
+    capsys.readouterr()
+    command = ["analyze", "log.csv", "--protocol", "p.toml", "--where", "set=x"]
+    found = as_json(capsys, [*command, "--report", "out.html"])
+    assert (
+        found["tests"][0]["pvalue"]
+        == ac.analyze(trial, protocol.design).test("likelihood-ratio").pvalue
+    )
+    with open("out.html", encoding="utf-8") as file:
+        assert "two-sided likelihood-ratio test" in file.read()
+    for extra in ["--test", "conditional"], ["--burn-in", "4"], ["--missing", "drop"]:
+        assert main(command + extra) == 2 and "protocol" in capsys.readouterr().err
+    row = as_json(capsys, ["plan", "--protocol", "p.toml", "--p", "0.2", "0.7", "--methods"])[
+        "rows"
+    ][0]
+    assert row["n"] == 60 and 0.5 < row["power_likelihood_ratio"] < 1
+
+
+def test_inspect_and_csv_say_how_the_file_was_read(counts, capsys):
+    with open("long.csv", "w") as file:
+        file.write("id,arm,visit,y\n1,a,day 1,0\n1,a,day 9,1\n2,b,day 1,0\n2,b,day 9,0\n")
+    assert main(["inspect", "long.csv"]) == 2 and "--where 'visit=day 9'" in capsys.readouterr().err
+    assert main(["inspect", "long.csv", "--where", "visit=day 9"]) == 0
+    assert "Rows not selected by column 'visit': lines 2, 4" in capsys.readouterr().out
+    assert main([*counts, "--csv"]) == 0
+    out, error = capsys.readouterr()
+    assert "the sizes from 'n'" in error and len(pd.read_csv(io.StringIO(out))) == 2

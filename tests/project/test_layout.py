@@ -7,8 +7,19 @@ import re
 
 # Each part may import only from those before it.
 PARTS = ["_support", "_aliases", "trial", "datasets", "reading", "designs", "engines", "inference"]
-PARTS += ["methods", "analysis", "planning", "__init__", "plots", "widgets", "report", "cli"]
-ON_USE = ("plots", "report")  # `fit.plot()` and `fit.report()` import these when they are called
+PARTS += [
+    "methods",
+    "analysis",
+    "planning",
+    "protocol",
+    "__init__",
+    "plots",
+    "widgets",
+    "report",
+    "cli",
+]
+# `fit.plot()` and `fit.report()` import two of these on use, and name a type of the third.
+ON_USE = ("plots", "report", "protocol")
 
 
 def modules(root):

@@ -125,3 +125,35 @@ def test_the_first_subclass_example():
     assert ac.exact_law(BiasedCoin(), 2).sizes_pmf((1, 1), (0.3, 0.6)) == pytest.approx(2 / 3)
     with pytest.raises(ValueError, match="takes no delay: it is only an example"):
         BiasedCoin().with_delay(1)
+
+
+def test_a_protocol_of_format_1_opens_whole():
+    rule = ac.ThompsonSampling(prior=[(1, 2), (1, 1), (1, 1)], power=0.5, floor=0.05, n_arms=3)
+    design = rule.with_burn_in((12, 9, 9)).at_looks([30, 60, 90], "block").with_delay([4, 4, 0])
+    design = design.with_shares(fixed=[0.4, None, None], least=0.1).with_stopping(
+        ac.Superiority([0.999, 0.99, 0.98], control=0), ac.Futility(0.9, margin=0.05)
+    )
+    plan = ac.AnalysisPlan(
+        test="anytime",
+        measure="difference",
+        alternative="greater",
+        confidence_level=0.9,
+        margin=-0.1,
+        interval="mid-p",
+        simultaneous=True,
+    )
+    data = {
+        "arm": "TRT01P",
+        "success": ["CR", "PR"],
+        "missing": "failure",
+        "subject": False,
+        "where": {"PARAMCD": "BOR", "ITTFL": "Y"},
+    }
+    about = {
+        "arms": ["control", "low", "high"],
+        "n": 90,
+        "seed": 7,
+        "title": "Two doses against a control",
+    }
+    found = ac.read_protocol(Path(__file__).with_name("protocol-format-1.toml"))
+    assert found == ac.Protocol(design, plan, data=data, **about)
