@@ -76,7 +76,7 @@ def exact_pvalue(
     )
     return float(sided(chances @ (values <= observed), chances @ (values >= observed), alternative))
 
-# %% ../../nbs/source/inference/randomization.ipynb #c4ad6a7f
+# %% ../../nbs/source/inference/randomization.ipynb #37bc7e58
 def sampled_pvalues(
     design: Design,
     trials: Simulation,
@@ -129,7 +129,7 @@ def sampled_pvalue(
     require(steering_cost(design, trial.n, n_resamples, by_subject=True), "The randomization test")
     shape = ISLANDS, -(-n_resamples // ISLANDS)
     task = Task(design, trial.sizes, responses=trial.responses)
-    run = steer_in_parts(task, shape, rng, learn(task, 2000, rng))
+    run = steer_in_parts(task, shape, rng, learn(task, 2000, rng, enough=0.5))
     values = whole_statistic(name, run.successes, trial.sizes[:, None, None], pair)
     observed = whole_statistic(name, trial.successes, trial.sizes, pair)
     masks = np.array([values <= observed, values >= observed, np.ones(shape, bool)])

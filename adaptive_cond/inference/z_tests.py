@@ -65,16 +65,18 @@ def _worst_case(mixture: Array, totals: Ints, sizes: Ints) -> float:
     brackets = angles[np.clip([peaks - 1, peaks + 1], 0, len(angles) - 1)]
     return float(min(1, max(values.max(), bracketed_maximum(chance, *brackets).max())))
 
-# %% ../../nbs/source/inference/z_tests.ipynb #519914ed
+# %% ../../nbs/source/inference/z_tests.ipynb #20b52942
 def total_classes(successes: Array, sizes: Array) -> tuple[Ints, Ints, Ints]:
     """Each outcome's class, and each class's total successes and subjects. Counts have a row per arm."""
-    subjects = sizes.sum(axis=0)
+    subjects = sizes.sum(
+        axis=0, dtype=sizes.dtype
+    )  # there can be many millions, so keep them small
     ends = np.flatnonzero(np.bincount(subjects))
-    starts = np.zeros(ends[-1] + 1, np.int64)
+    starts = np.zeros(ends[-1] + 1, np.int32)
     starts[ends] = np.cumsum(ends + 1) - (ends + 1)
     totals = np.concatenate([np.arange(end + 1) for end in ends])
     return (
-        (starts[subjects] + successes.sum(axis=0)).astype(np.int32),
+        starts[subjects] + successes.sum(axis=0, dtype=np.int32),
         totals,
         np.repeat(ends, ends + 1),
     )
@@ -87,10 +89,9 @@ class UnconditionalTest:
         self.statistics = statistics
         self._totals, totals, sizes = total_classes(outcomes.successes, outcomes.sizes)
         log_orders = _log_orders(totals, sizes)
-        self._shares, self._count = (
-            np.exp(outcomes.log_counts - log_orders[self._totals]),
-            len(totals),
-        )
+        logs = -log_orders[self._totals]
+        logs += outcomes.log_counts
+        self._shares, self._count = np.exp(logs, out=logs), len(totals)
         self._worst = partial(_worst_case, totals=totals, sizes=sizes)
 
     def pvalue(self, statistic: float) -> float:

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['ESTIMATORS', 'Endings', 'Scenario', 'per_subject', 'Errors', 'estimation_errors', 'relative_variance',
-           'stopping_chances', 'decision_chances', 'coverage', 'length', 'effect_coverage', 'effect_length', 'power',
-           'null_rates']
+           'stopping_chances', 'decision_chances', 'within', 'coverage', 'length', 'effect_coverage', 'effect_length',
+           'power', 'null_rates']
 
 # %% ../../nbs/source/planning/averages.ipynb #7d75146d
 import functools
@@ -124,12 +124,13 @@ class Scenario:
         outcomes = self.outcomes(planned_on)
         return float(self.weights(outcomes) @ event(outcomes))
 
-# %% ../../nbs/source/planning/averages.ipynb #95072167
+# %% ../../nbs/source/planning/averages.ipynb #33bc4a57
 def per_subject(weights: Floats, counts: Array, subjects: Array) -> tuple[float, float]:
     """The mean and standard deviation of a count, as a share of the subjects."""
     shares = counts / subjects
     mean = weights @ shares
-    return float(mean), float(np.sqrt(weights @ (shares - mean) ** 2))
+    shares -= mean
+    return float(mean), float(np.sqrt(weights @ np.square(shares, out=shares)))
 
 
 class Errors(NamedTuple):
@@ -161,11 +162,11 @@ def relative_variance(scenario: Scenario) -> float:
     group = outcomes.groups
     totals = np.bincount(group, weights)
     means = np.array([np.bincount(group, weights * column) for column in errors.T])
-    within = weights @ (errors - (means / np.maximum(totals, 1e-300)).T[group]) ** 2
+    inside = weights @ (errors - (means / np.maximum(totals, 1e-300)).T[group]) ** 2
     with np.errstate(divide="ignore", invalid="ignore"):
         if scenario.settings.engine != "exact":  # each mean uses up one trial
-            within /= 1 - np.count_nonzero(totals) / np.float64(np.count_nonzero(weights))
-        return float(estimation_errors(scenario, "umle").variance().sum() / within.sum())
+            inside /= 1 - np.count_nonzero(totals) / np.float64(np.count_nonzero(weights))
+        return float(estimation_errors(scenario, "umle").variance().sum() / inside.sum())
 
 # %% ../../nbs/source/planning/averages.ipynb #61e05305
 def stopping_chances(scenario: Scenario) -> Floats:
@@ -182,7 +183,7 @@ def decision_chances(scenario: Scenario) -> Floats:
         return np.zeros((2, len(arms)))
     return np.array([weights @ (selected[:, None] == arms), weights @ closed])
 
-# %% ../../nbs/source/planning/averages.ipynb #00638df2
+# %% ../../nbs/source/planning/averages.ipynb #0fca51db
 def _arm_plan(
     scenario: Scenario, name: str, level: float, simultaneous: bool
 ) -> tuple[Outcomes, IntervalMethod, Question, Floats]:
@@ -197,7 +198,8 @@ def _arm_plan(
     )
 
 
-def _within(low: Floats, value: float, high: Floats) -> Bools:
+def within(low: Floats, value: Floats | float, high: Floats) -> Bools:
+    """Whether closed intervals cover, allowing for rounding."""
     return (low <= value + 1e-10) & (value - 1e-10 <= high)
 
 
@@ -208,7 +210,7 @@ def coverage(scenario: Scenario, name: str, level: float, simultaneous: bool) ->
         covered = list(method.covers(outcomes, question, scenario.p).T)
     else:
         low, high = every_limit(outcomes, method, question)
-        covered = list(map(_within, low.T, scenario.p, high.T))
+        covered = list(map(within, low.T, scenario.p, high.T))
     if simultaneous:
         return float(weights @ np.logical_and.reduce(covered))
     return np.array([weights @ arm for arm in covered])
@@ -220,7 +222,7 @@ def length(scenario: Scenario, name: str, level: float, simultaneous: bool) -> F
     low, high = every_limit(outcomes, method, question)
     return np.asarray(weights @ high - weights @ low)
 
-# %% ../../nbs/source/planning/averages.ipynb #bb05e35c
+# %% ../../nbs/source/planning/averages.ipynb #55ae3e34
 def effect_coverage(scenario: Scenario, name: str | None, question: Question) -> float:
     """The chance that an effect's interval covers."""
     truth = effect_at(question.measure, scenario.p[list(question.pair[::-1])]).item()
@@ -231,7 +233,7 @@ def effect_coverage(scenario: Scenario, name: str | None, question: Question) ->
         covered = method.covers(outcomes, question, scenario.p)
     else:
         low, high = every_effect(outcomes, method, question)
-        covered = _within(low, truth, high)
+        covered = within(low, truth, high)
     return float(scenario.weights(outcomes) @ covered)
 
 
