@@ -105,7 +105,7 @@ def _fits(outcomes: Outcomes) -> Array:
 
     return outcomes.each("Solving for the CMLE", solve)
 
-# %% ../../nbs/source/methods/outcomes.ipynb #0843f050
+# %% ../../nbs/source/methods/outcomes.ipynb #8ef7d6c3
 class AllOutcomes(Outcomes):
     """Every outcome that an exact law allows."""
 
@@ -123,7 +123,8 @@ class AllOutcomes(Outcomes):
             logs += (n - s) * log_q
         return np.exp(logs, out=logs)
 
-    def _rows(self) -> Iterator[tuple[Sizes, slice]]:
+    def rows(self) -> Iterator[tuple[Sizes, slice]]:
+        """Each vector of sizes, with the rows that its outcomes fill."""
         start = 0
         for sizes, block in self.law.log_counts.items():
             count = int(np.count_nonzero(block > -np.inf))
@@ -131,7 +132,8 @@ class AllOutcomes(Outcomes):
             start += count
 
     @functools.cached_property
-    def _is_symmetric(self) -> bool:
+    def is_symmetric(self) -> bool:
+        """Whether there are two arms, and the design treats them alike."""
         blocks = self.law.log_counts
         return self.design.n_arms == 2 and all(
             sizes[::-1] in blocks
@@ -143,9 +145,9 @@ class AllOutcomes(Outcomes):
         cost = solving_cost(self.design, self.law.n)
         if per_arm:
             require(cost, f"{label} for every outcome", 'Planning can use engine="monte-carlo".')
-        rows = dict(self._rows())
+        rows = dict(self.rows())
         todo = [
-            sizes for sizes in rows if not (per_arm and sizes[0] > sizes[1] and self._is_symmetric)
+            sizes for sizes in rows if not (per_arm and sizes[0] > sizes[1] and self.is_symmetric)
         ]
 
         def work(sizes: Sizes) -> Array:
