@@ -71,3 +71,13 @@ def test_chapters_and_guides_use_no_private_attribute(root):
         cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
         code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
         assert not list(private_uses(ast.parse("\n".join(code)))), path.name
+
+
+def test_each_chapter_opens_with_a_question_and_leads_on_to_the_next(root):
+    paths = sorted(root.glob("nbs/tutorial/*.ipynb"))
+    for path, following in zip(paths, [*paths[1:], None]):
+        cells = ["".join(cell["source"]) for cell in json.loads(path.read_text("utf-8"))["cells"]]
+        assert "?" in cells[0], path.name
+        assert re.search("fig-alt|_explorer", "".join(cells[:5])), path.name
+        assert "## What we learnt" in cells[-1], path.name
+        assert not following or f"]({following.name})" in cells[-1], path.name
