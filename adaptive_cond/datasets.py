@@ -9,16 +9,26 @@ __all__ = ['fluoxetine', 'ecmo', 'arrest', 'esett', 'musec']
 from ._support import checks
 from .trial import Trial
 
-# %% ../nbs/source/datasets.ipynb #666d1276
+# %% ../nbs/source/datasets.ipynb #9b5073c4
 def fluoxetine() -> dict[str, Trial]:
     """Fluoxetine against placebo for depression, in the strata "shortened" and "normal".
 
-    The strata go by REM sleep latency. Each was randomized separately, by a permuted block of 6
-    and then RPW(1, 1). Success is the early marker of response that fed the urn.
+    The strata go by REM sleep latency. Each was randomized separately, by a permuted block of 6 and
+    then RPW(1, 1). Success is the early marker of response that fed the urn.
 
     Tamura, Faries, Andersen and Heiligenstein (1994), "A case study of an adaptive clinical trial
-    in the treatment of out-patients with depressive disorder". The counts are those given by
-    Lane (2019), arXiv:1909.08364.
+    in the treatment of out-patients with depressive disorder". The counts are those given by Lane
+    (2019), arXiv:1909.08364.
+
+    Returns
+    -------
+    dict of Trial
+        The two strata.
+
+    Examples
+    --------
+    >>> ac.datasets.fluoxetine()["shortened"].sizes.tolist()
+    [17, 12]
     """
     arms = "placebo", "fluoxetine"
     notes = ["Data from Tamura et al. (1994), as given by Lane (2019)."]
@@ -34,6 +44,16 @@ def ecmo() -> Trial:
     It was randomized by RPW(1, 1). Success is survival.
 
     Bartlett, Roloff, Cornell, Andrews, Dillon and Zwischenberger (1985), Pediatrics 76, 479-487.
+
+    Returns
+    -------
+    Trial
+        The twelve infants.
+
+    Examples
+    --------
+    >>> ac.datasets.ecmo().sizes.tolist()
+    [1, 11]
     """
     return Trial.from_sequence(
         ["ECMO", "control"] + ["ECMO"] * 10,
@@ -42,17 +62,30 @@ def ecmo() -> Trial:
         notes=["Data from Bartlett et al. (1985)."],
     )
 
-# %% ../nbs/source/datasets.ipynb #b29b2e02
+# %% ../nbs/source/datasets.ipynb #17f3f111
 def arrest(missing: str = "drop") -> Trial:
     """The ARREST trial of ECMO against standard care after cardiac arrest.
 
-    Success is survival to discharge. One patient on ECMO has no outcome, and `missing` says what
-    that patient counts as: "drop", as published, "failure" or "success".
-
-    The rule is known to us only from second-hand accounts: 15 and 15, then groups of 30 up to 150,
-    allocated by P(better) held within [0.25, 0.75], and stopping when that chance passes 0.986.
+    Success is survival to discharge. The rule is known to us only from second-hand accounts: 15 and
+    15, then groups of 30 up to 150, allocated by P(better) held within [0.25, 0.75], and stopping
+    when that chance passes 0.986.
 
     Yannopoulos and colleagues (2020), The Lancet.
+
+    Parameters
+    ----------
+    missing : {"drop", "failure", "success"}
+        What the one ECMO patient with no outcome counts as. It was published with "drop".
+
+    Returns
+    -------
+    Trial
+        The counts.
+
+    Examples
+    --------
+    >>> ac.datasets.arrest("success").successes.tolist()
+    [1, 7]
     """
     counts = {"drop": (6, 14), "failure": (6, 15), "success": (7, 15)}
     survivors, size = counts[checks.one_of("missing", missing, counts)]
@@ -68,18 +101,39 @@ def esett() -> Trial:
     allocated equally. The rest of its rule is not confirmed, so any analysis is an illustration.
 
     Kapur and colleagues (2019), New England Journal of Medicine.
+
+    Returns
+    -------
+    Trial
+        The counts.
+
+    Examples
+    --------
+    >>> ac.datasets.esett().sizes.tolist()
+    [145, 118, 121]
     """
     arms = "levetiracetam", "fosphenytoin", "valproate"
     return Trial((68, 53, 56), (145, 118, 121), arms, notes=["Data from Kapur et al. (2019)."])
 
 
 def musec() -> dict[str, Trial]:
-    """The MUSEC trial of cannabis extract in multiple sclerosis, at its "interim" and "final" looks.
+    """The MUSEC trial of cannabis in multiple sclerosis, at its "interim" and "final" looks.
 
-    Success is relief from muscle stiffness. The final counts include the interim ones. Robertson and
-    colleagues treat it as group sequential, with one-sided bounds of 2.7965 and 1.9774 on the pooled z.
+    Success is relief from muscle stiffness. The final counts include the interim ones. Robertson
+    and colleagues treat it as group sequential, with one-sided bounds of 2.7965 and 1.9774 on the
+    pooled z.
 
     Zajicek and colleagues (2012). The counts are those of Robertson and colleagues' worked example.
+
+    Returns
+    -------
+    dict of Trial
+        The counts so far, at each look.
+
+    Examples
+    --------
+    >>> ac.datasets.musec()["interim"].sizes.tolist()
+    [97, 101]
     """
     arms, notes = (
         ("placebo", "extract"),

@@ -49,15 +49,35 @@ def _same_index(first: Any, *others: Any) -> bool:
 def _is_missing(value: object) -> bool:
     return value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT"))
 
-# %% ../nbs/source/trial.ipynb #3b226780
+# %% ../nbs/source/trial.ipynb #03db2270
 @dataclass(frozen=True)
 class Reading:
-    """How a file was read. The strata of one file share it.
+    r"""How a file was read. The strata of one file share it.
 
-    `file` is its name and `checksum` its SHA-256, if it has them. `columns` maps each part, such as
-    "arm", to the column that played it. Of the `rows` below the `header`, `left_out` lists by
-    reason the lines that were not used, and `missing` those of subjects with no usable response.
-    `unit` is "line" or "row".
+    Attributes
+    ----------
+    file, checksum : str or None
+        The file's name and SHA-256 checksum.
+    sheet : str or None
+        The sheet of a workbook.
+    header : int or None
+        The number of the header's line or row.
+    unit : str
+        "line" or "row".
+    rows : int
+        How many rows there were below the header.
+    columns : mapping
+        The column that played each part, such as "arm".
+    left_out : mapping
+        The lines that were not used, by reason.
+    missing : sequence of int
+        The lines of subjects with no usable response.
+
+    Examples
+    --------
+    >>> import io
+    >>> ac.read_trial(io.StringIO("group,outcome\na,1\nb,0\n")).reading.columns["arm"]
+    'group'
     """
 
     file: str | None
@@ -79,18 +99,39 @@ def looks_sorted(values: Ints) -> bool:
     )
     return bool(np.count_nonzero(np.diff(values)) < len(counts) and log_chance < math.log(1e-3))
 
-# %% ../nbs/source/trial.ipynb #b684b7f8
+# %% ../nbs/source/trial.ipynb #65f596f8
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Trial(Printable):
-    """The data of one trial: `successes` out of `sizes` subjects on each of the `arms`.
+    """The data of one trial.
 
-    Arms keep the order given, and are called "0", "1", ... unless named. Put the control first:
-    comparisons take arm 0 as their reference. `assignments` (arm indices) and `responses` hold
-    the subjects in order, or are `None` if only the counts are known. `notes` say where the
-    data came from, and `reading` how a file was read. `probabilities` are the chances, as a log
-    recorded them, with which each subject was given their arm. `analyze` holds them to the design.
-
+    Arms keep the order given. Put the control first: comparisons take arm 0 as their reference.
     Counts in a pandas Series or a dict are matched to the arms by their labels.
+
+    Parameters
+    ----------
+    successes : sequence of int
+        The successes on each arm.
+    sizes : sequence of int
+        The subjects on each arm.
+    arms : sequence of str, optional
+        The arms' names. The default is "0", "1", ...
+    notes : sequence of str
+        Where the data came from.
+    reading : Reading, optional
+        How a file was read.
+
+    Attributes
+    ----------
+    assignments, responses : ndarray or None
+        Each subject's arm index and response, in order, if they are known.
+    probabilities : ndarray or None
+        The logged chance with which each subject got their arm. `analyze` holds them to the design.
+
+    Examples
+    --------
+    >>> trial = ac.Trial(successes=(3, 7), sizes=(17, 12), arms=("placebo", "fluoxetine"))
+    >>> trial.n
+    29
     """
 
     successes: Ints
@@ -138,10 +179,32 @@ class Trial(Printable):
         probabilities: Iterable[float] | None = None,
         reading: Reading | None = None,
     ) -> Self:
-        """Make a trial from each subject's arm and response (1 or 0), in order of allocation.
+        """Make a trial from its subjects, in order of allocation.
 
-        The arms are sorted by name unless `arms` lists them. List them if one got no subject.
-        With `arms`, assignments may be names or indices.
+        Parameters
+        ----------
+        assignments : sequence
+            Each subject's arm. With `arms`, names and indices both serve.
+        responses : sequence of int
+            1 for a success and 0 for a failure.
+        arms : sequence of str, optional
+            The arms in order, which are otherwise sorted by name. List them if one got no subject.
+        notes : sequence of str
+            Where the data came from.
+        probabilities : sequence of float, optional
+            The logged chance with which each subject got their arm.
+        reading : Reading, optional
+            How a file was read.
+
+        Returns
+        -------
+        Trial
+            The trial.
+
+        Examples
+        --------
+        >>> ac.Trial.from_sequence(["a", "b", "b"], [0, 1, 1]).sizes.tolist()
+        [1, 2]
         """
         series: Any = assignments, responses
         if all(hasattr(each, "reindex") for each in series) and not _same_index(*series):

@@ -21,6 +21,7 @@ from prepare import prepare
 ROOT = Path(__file__).resolve().parent.parent
 BUILD, SITE = ROOT / "_build", ROOT / "_site"
 Entry = str | dict[str, Any]
+DOWNLOAD = '<div class="ac-download"><a href="{}" download>Download this notebook</a></div>'
 # Pages keep their notebooks' paths, as they do under Quarto, so the top address passes readers on.
 FRONT_DOOR = """<!doctype html><html lang="en"><meta charset="utf-8"><title>adaptive_cond</title>
 <link rel="icon" href="data:,"><meta http-equiv="refresh" content="0; url=nbs/index.html">
@@ -33,7 +34,7 @@ def _executed(path: Path, package: bytes) -> Path:
     page = BUILD / "executed" / hashlib.sha256(package + source).hexdigest()
     if not page.exists():
         print(f"Running {path.relative_to(ROOT)}", flush=True)
-        page.write_text(prepare(source.decode()), encoding="utf-8")
+        page.write_text(prepare(source.decode(), "sphinx"), encoding="utf-8")
     return page
 
 
@@ -50,16 +51,20 @@ def _pages(entries: list[Entry]) -> Iterator[str]:
             yield from _pages(entry["contents"])
 
 
+def _append(page: Path, text: str) -> None:
+    """Add a cell of Markdown to the end of a page."""
+    notebook = json.loads(page.read_text(encoding="utf-8"))
+    name = f"added-{len(notebook['cells'])}"
+    notebook["cells"].append({"cell_type": "markdown", "id": name, "metadata": {}, "source": text})
+    page.write_text(json.dumps(notebook), encoding="utf-8")
+
+
 def _add_navigation(parent: str, section: dict[str, Any]) -> None:
     """List a section's pages under the `parent` page, where Sphinx looks for them."""
-    page = BUILD / "pages" / parent
-    notebook = json.loads(page.read_text(encoding="utf-8"))
     caption = [] if "href" in section else [f":caption: {json.dumps(section['section'])}"]
     names = [f"/{_page_of(entry).removesuffix('.ipynb')}" for entry in section["contents"]]
     tree = "\n".join(["```{toctree}", ":hidden:", *caption, *names, "```"])
-    name = f"tree-{len(notebook['cells'])}"
-    notebook["cells"].append({"cell_type": "markdown", "id": name, "metadata": {}, "source": tree})
-    page.write_text(json.dumps(notebook), encoding="utf-8")
+    _append(BUILD / "pages" / parent, tree)
     for entry in section["contents"]:
         if not isinstance(entry, str):
             _add_navigation(entry["href"], entry)
@@ -97,6 +102,7 @@ def main() -> None:
         target = BUILD / "pages" / path.relative_to(ROOT)
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(page, target)
+        _append(target, DOWNLOAD.format(path.name))
     for section in sections:
         _add_navigation(index, section)
     options = ["-q", "-W", "--keep-going", "-c", ROOT / "site", "-d", BUILD / "doctrees"]
@@ -105,6 +111,8 @@ def main() -> None:
     subprocess.run(list(map(str, command)), check=True)
     (BUILD / "html").rename(SITE)  # Sphinx leaves working files beside its output folder
     _copy_mathjax()
+    for path in paths:
+        shutil.copy(path, SITE / path.relative_to(ROOT))
     (SITE / "index.html").write_text(FRONT_DOOR, encoding="utf-8")
     print(f"Open {SITE.name}/index.html")
 

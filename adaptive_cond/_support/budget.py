@@ -11,13 +11,22 @@ from dataclasses import dataclass
 
 from .checks import real
 
-# %% ../../nbs/source/support/budget.ipynb #2be0ccb7
+# %% ../../nbs/source/support/budget.ipynb #6e5af8cc
 MAX_ARMS = 30  # a table of outcomes has an axis per arm
 MAX_STRATA = 2000
 
 
 class TooLargeError(ValueError):
-    """A job was refused, because it would take too long or need too much memory."""
+    """A job was refused, because it would take too long or need too much memory.
+
+    Examples
+    --------
+    >>> try:
+    ...     ac.exact_law(ac.RandomizedPlayTheWinner(), 5000)
+    ... except ac.TooLargeError:
+    ...     print("refused")
+    refused
+    """
 
 
 @dataclass(frozen=True)
@@ -61,7 +70,7 @@ def require(cost: Cost, job: str, advice: str = "") -> None:
             "To raise the limit, call adaptive_cond.set_limits(seconds=..., gibibytes=...)."
         )
 
-# %% ../../nbs/source/support/budget.ipynb #8b92fa64
+# %% ../../nbs/source/support/budget.ipynb #a11cf853
 @dataclass(frozen=True)
 class _Restore:
     previous: Cost
@@ -80,8 +89,24 @@ class _Restore:
 def set_limits(*, seconds: float | None = None, gibibytes: float | None = None) -> _Restore:
     """Change the estimated time and memory past which a job is refused.
 
-    The limits start at 300 seconds and 4 GiB, and `math.inf` lifts one. In a `with` statement,
-    the change lasts until the end of the block.
+    In a `with` statement, the change lasts until the end of the block. `math.inf` lifts a limit.
+
+    Parameters
+    ----------
+    seconds : float, optional
+        The limit on time, which starts at 300.
+    gibibytes : float, optional
+        The limit on memory, which starts at 4.
+
+    Returns
+    -------
+    context manager
+        It restores the earlier limits.
+
+    Examples
+    --------
+    >>> with ac.set_limits(seconds=600):
+    ...     law = ac.exact_law(ac.RandomizedPlayTheWinner(), 20)
     """
     global _limits
 

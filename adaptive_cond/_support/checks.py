@@ -142,9 +142,19 @@ def probabilities(p: object, n_arms: int, arms: Names = None, *, interior: bool 
     items = _per_arm("p", p, n_arms, arms)
     return frozen(np.array([real(f"p[{k}]", v, 0, 1, ends=ends) for k, v in enumerate(items)]))
 
-# %% ../../nbs/source/support/checks.ipynb #39bb5d06
+# %% ../../nbs/source/support/checks.ipynb #d6a2b22a
 class InferenceWarning(UserWarning):
-    """A result was returned, but it should not be taken at face value."""
+    """A result was returned, but it should not be taken at face value.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> fit = ac.analyze(ac.Trial((0, 7), (5, 12)), ac.RandomizedPlayTheWinner())
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     limits = fit.confidence_interval(method="wald")
+    >>> caught[0].category is ac.InferenceWarning
+    True
+    """
 
 
 def warn(message: str) -> None:

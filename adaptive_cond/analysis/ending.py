@@ -23,14 +23,32 @@ from ..engines.recursion import Counts
 from ..inference.laws import as_ended
 from ..trial import Trial
 
-# %% ../../nbs/source/analysis/ending.ipynb #8483625f
+# %% ../../nbs/source/analysis/ending.ipynb #aab28da4
 @dataclass(frozen=True, repr=False)
 class Ending(Printable):
     """How a trial with looks or stopping rules ended.
 
-    It ended at `look`, counted from 1, with `size` subjects of the `planned` number, which is `None`
-    if it was not given. `reasons` holds each explanation that fits the data: one, if they tell, and
-    none if that is not known. `selected` and `closed` name arms, as far as the data settle them.
+    Attributes
+    ----------
+    look : int
+        The look at which it ended, counted from 1.
+    size : int
+        Its number of subjects.
+    planned : int or None
+        The planned number, if it was given.
+    reasons : tuple of str
+        Each explanation that fits the data: one if they tell, and none if that is not known.
+    selected : str or None
+        The arm that was selected, if the data settle that.
+    closed : tuple of str
+        The arms that were closed, as far as the data settle that.
+
+    Examples
+    --------
+    >>> design = ac.FixedSizes([(15, 15), (30, 30)]).with_stopping(ac.Superiority(0.986))
+    >>> ending = ac.analyze(ac.datasets.arrest("success"), design).ending
+    >>> ending.look, ending.early
+    (1, True)
     """
 
     look: int

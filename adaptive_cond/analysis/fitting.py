@@ -106,7 +106,7 @@ def _without_design(trial: Trial, design: Design) -> Analysis:
         _log_odds=missing,
     )
 
-# %% ../../nbs/source/analysis/fitting.ipynb #7b9ab940
+# %% ../../nbs/source/analysis/fitting.ipynb #1fd7b50c
 def analyze(
     trial: Trial,
     design: Design,
@@ -119,17 +119,38 @@ def analyze(
 ) -> Analysis:
     """Analyse a trial conditionally on its arm sizes, under the design that allocated it.
 
-    `engine` is "exact", "monte-carlo", or "auto" to choose by the estimated cost. The Monte Carlo
-    engine uses `rng` and `n_particles`. An ordered trial is first replayed against the design.
+    The trial may have ended at any look. If its subjects are in order, it is first replayed against
+    the design.
 
-    With a `precision`, such as 0.002, the CMLE, the conditional limits, and each later comparison
-    and test are simulated until their Monte Carlo errors are at most that. A ratio's relative error
-    may be four times as much, and a p-value's may grow with it above 0.1.
+    Parameters
+    ----------
+    trial : Trial
+        The data.
+    design : Design
+        The design that was run. If it cannot be stated, give `UnknownDesign`.
+    engine : {"auto", "exact", "monte-carlo"}
+        Whether to sum or to simulate. "auto" goes by the estimated cost.
+    rng : int or numpy.random.Generator, optional
+        The seed for anything that is simulated.
+    n_particles : int
+        The number of simulated paths, for the Monte Carlo engine.
+    n : int, optional
+        The planned size, for a design that can stop but has no looks.
+    precision : float, optional
+        Simulate the CMLE, the conditional limits, and each later comparison and test until their
+        Monte Carlo errors are at most this, such as 0.002. A ratio's relative error may be four
+        times as much, and a p-value's may grow with it above 0.1.
 
-    The trial may have ended at any look. A design that can stop but has no looks does not know
-    the planned size, so give it as `n`.
+    Returns
+    -------
+    Analysis
+        The estimates, with methods for intervals, comparisons and tests.
 
-    If the rule cannot be stated, give `UnknownDesign()`.
+    Examples
+    --------
+    >>> design = ac.RandomizedPlayTheWinner().with_burn_in(6)
+    >>> ac.analyze(ac.Trial((3, 7), (17, 12)), design).cmle.round(3)
+    array([0.088, 0.771])
     """
     trial, seed, precision = (
         _checked_trial(trial),

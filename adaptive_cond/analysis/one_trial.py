@@ -109,7 +109,7 @@ class _Informed:
             matrix = information.conditional_observed_information(*data)
         return np.where(np.isfinite(matrix), matrix, np.nan)
 
-# %% ../../nbs/source/analysis/one_trial.ipynb #62b96fdd
+# %% ../../nbs/source/analysis/one_trial.ipynb #080ef58e
 _Result = TypeVar("_Result", Comparison, HypothesisTest)
 
 
@@ -153,10 +153,30 @@ class _Answering(_Informed):
     ) -> ConfidenceIntervals:
         """An interval for each arm's success probability.
 
-        `method` is "exact" or "mid-p", which condition on the sizes; "likelihood-ratio" or
-        "anytime", which do not; or "conditional-bootstrap", "unconditional-bootstrap" or "wald".
-        `simultaneous` applies Bonferroni's correction over the arms. The bootstraps and the
-        likelihood-ratio interval are simulated if `n_resamples` asks for it, or the trial is too large.
+        Parameters
+        ----------
+        confidence_level : float
+            The chance with which an interval should cover.
+        method : str
+            "exact" or "mid-p", which condition on the sizes; "likelihood-ratio" or "anytime", which
+            do not; or "conditional-bootstrap", "unconditional-bootstrap" or "wald".
+        simultaneous : bool
+            Apply Bonferroni's correction, so that all arms' intervals hold together.
+        n_resamples : int, optional
+            Simulate with this many draws. A job too large to sum is simulated anyway.
+        rng : int or numpy.random.Generator, optional
+            The seed for anything that is simulated.
+
+        Returns
+        -------
+        ConfidenceIntervals
+            The limits, which unpack as ``low, high``.
+
+        Examples
+        --------
+        >>> low, high = fit.confidence_interval()
+        >>> low.round(3), high.round(3)
+        (array([0.014, 0.422]), array([0.311, 0.946]))
         """
         question = about_arms(
             confidence_level, simultaneous, self.trial.n_arms, n_resamples=n_resamples
@@ -179,14 +199,43 @@ class _Answering(_Informed):
         n_resamples: int | None = None,
         rng: Seed = None,
     ) -> Comparison:
-        """The "odds-ratio", "difference" or "risk-ratio" of `arm` against `reference`.
+        """Estimate the effect of one arm against another, with an interval.
 
-        By default it is conditional on the sizes and on any other arms' successes. The odds ratio's
-        interval is then exact, or `mid_p`, and the others are approximate.
+        Parameters
+        ----------
+        measure : {"odds-ratio", "difference", "risk-ratio"}
+            The effect.
+        method : {"likelihood-ratio", "score", "anytime"}, optional
+            By default the comparison is conditional on the sizes and on any other arms' successes.
+            Only the odds ratio's interval is then exact. With one of these methods, the estimate is
+            the observed one and the interval has a guarantee. With more than two arms, the first
+            two are simulated.
+        arm : int or str
+            The arm to compare, by index or name.
+        reference : int or str
+            The arm to compare it with, by index or name.
+        confidence_level : float
+            The chance with which an interval should cover.
+        mid_p : bool
+            Count half of the observed outcome in each tail. Conditional methods only.
+        margin : float, optional
+            The interval excludes this value, or else no effect, exactly when the test of the same
+            name rejects it.
+        n_resamples : int, optional
+            Simulate with this many draws. A job too large to sum is simulated anyway.
+        rng : int or numpy.random.Generator, optional
+            The seed for anything that is simulated.
 
-        With `method` "likelihood-ratio", "score" or "anytime", the estimate is the observed one and
-        the interval has a guarantee. It excludes no effect, or else the `margin`, exactly when the
-        test of the same name rejects. With more than two arms, the first two are simulated.
+        Returns
+        -------
+        Comparison
+            The estimate and its limits.
+
+        Examples
+        --------
+        >>> effect = fit.compare("difference", method="likelihood-ratio")
+        >>> print(f"{effect.estimate:.2f} ({effect.low:.2f} to {effect.high:.2f})")
+        0.41 (0.02 to 0.71)
         """
         pair = arm_pair(self.trial.arms, arm, reference)
         question = Question(
@@ -219,17 +268,44 @@ class _Answering(_Informed):
         n_resamples: int | None = None,
         rng: Seed = None,
     ) -> HypothesisTest:
-        """Test whether `arm` and `reference` differ. "greater" means that `arm` is the better.
+        """Test whether two arms differ.
 
-        `method` is "conditional", "total", "likelihood-ratio", "score", "refined", "unconditional",
-        "anytime", "randomization" or "wald". The conditional test takes `mid_p`.
+        Parameters
+        ----------
+        method : str
+            "conditional", "total", "likelihood-ratio", "score", "refined", "unconditional",
+            "anytime", "randomization" or "wald". The randomization test needs the subjects' order.
+        arm : int or str
+            The arm to compare, by index or name.
+        reference : int or str
+            The arm to compare it with, by index or name.
+        alternative : {"two-sided", "greater", "less"}
+            "greater" means that `arm` is the better.
+        mid_p : bool
+            Count half of the observed outcome in each tail. Conditional methods only.
+        measure : {"difference", "risk-ratio", "odds-ratio"}
+            The effect that `margin` is a value of.
+        margin : float, optional
+            For non-inferiority, the effect under the null hypothesis: -0.1, say, with the
+            alternative "greater". The likelihood-ratio, score and anytime tests take it.
+        statistic : {"centred", "successes"}
+            The randomization test's statistic.
+        given_sizes : bool
+            Whether the randomization test conditions on the sizes.
+        n_resamples : int, optional
+            Simulate with this many draws. A job too large to sum is simulated anyway.
+        rng : int or numpy.random.Generator, optional
+            The seed for anything that is simulated.
 
-        For non-inferiority, the likelihood-ratio, score and anytime tests take a `margin`, which is
-        the null value of the `measure`: -0.1, say, with `alternative="greater"`.
+        Returns
+        -------
+        HypothesisTest
+            The p-value, with what it rests on.
 
-        The randomization test needs the subjects' order, and takes `statistic` ("centred" or
-        "successes") and `given_sizes`. A test that is too large to sum is simulated, and
-        `n_resamples` asks for that.
+        Examples
+        --------
+        >>> round(fit.test(alternative="greater").pvalue, 4)
+        0.0014
         """
         question = Question(
             pair=arm_pair(self.trial.arms, arm, reference),
@@ -256,28 +332,78 @@ class _Answering(_Informed):
         mid_p: bool = False,
         **options: Any,
     ) -> MultipleTests:
-        """The `test` of every other arm against `reference`, with Holm's correction."""
+        """The `test` of every other arm against `reference`, with Holm's correction.
+
+        Parameters
+        ----------
+        method : str
+            As for `test`.
+        reference : int or str
+            The arm to compare the others with, by index or name.
+        alternative : {"two-sided", "greater", "less"}
+            "greater" means better than the reference.
+        mid_p : bool
+            Count half of the observed outcome in each tail. Conditional methods only.
+        **options
+            Any other options of `test`.
+
+        Returns
+        -------
+        MultipleTests
+            The tests, and their adjusted p-values.
+
+        Examples
+        --------
+        >>> fit.test_all().adjusted_pvalues.round(4)
+        array([0.0027])
+        """
         arms = self.trial.arms
         require_pairwise(for_design(method, self.design, TESTS), len(arms))
         base = arms[arm_index(arms, "reference", reference)]
         options |= {"reference": base, "alternative": alternative, "mid_p": mid_p}
         return with_holm([self.test(method, arm=arm, **options) for arm in arms if arm != base])
 
-# %% ../../nbs/source/analysis/one_trial.ipynb #ca803c30
+# %% ../../nbs/source/analysis/one_trial.ipynb #5104e084
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis(_Answering, Printable):
-    """The conditional analysis of one `trial`. Made by `analyze`.
+    """The conditional analysis of one trial. Made by `analyze`.
 
-    `umle` and `cmle` are the ordinary and the conditional estimates, and `covariance` is the
-    CMLE's (Theorem 3). `sizes_check` says how surprising the sizes are, and `notes` explain
-    anything unusual. `monte_carlo_error` is that of the CMLE, and `effective_sample_size` is the
-    number of independent draws that would be as precise: 0 and infinity under the exact engine.
-    `seed` repeats whatever was simulated, and `precision` is the error that was asked for. The four information matrices are taken at the UMLE, as
-    in the paper, and `law` gives the conditional ones at any other p.
+    The four information matrices are taken at the UMLE, as in the paper.
 
-    `information_kept` is the smallest eigenvalue of the relative efficiency, at the observed rates
-    moved off 0 and 1. It is 1 without adaptation. Below 0.4, the conditional results mislead.
-    For a design with looks or stopping rules, `ending` says where the trial ended and why.
+    Attributes
+    ----------
+    trial : Trial
+        The data.
+    law : ConditionalLaw
+        The law given the sizes, which has the conditional information at any other p.
+    umle, cmle : ndarray
+        The observed rates, and the conditional estimates.
+    covariance : ndarray
+        That of the CMLE (Theorem 3).
+    information_kept : float
+        The smallest eigenvalue of the relative efficiency, at the observed rates moved off 0 and 1.
+        It is 1 without adaptation. Below 0.4, the conditional results mislead.
+    sizes_check : SizesCheck
+        How surprising the sizes are.
+    ending : Ending or None
+        For a design with looks or stopping rules, where the trial ended and why.
+    monte_carlo_error : ndarray
+        That of the CMLE, or 0 if it is exact.
+    effective_sample_size : float
+        The number of independent draws that would be as precise, or infinity if it is exact.
+    seed : int
+        The seed that repeats whatever was simulated.
+    precision : float or None
+        The Monte Carlo error that was asked for.
+    notes : tuple of str
+        Explanations of anything unusual.
+
+    Examples
+    --------
+    >>> design = ac.RandomizedPlayTheWinner().with_burn_in(6)
+    >>> fit = ac.analyze(ac.Trial((3, 7), (17, 12), ("placebo", "fluoxetine")), design)
+    >>> fit.umle.round(2), fit.cmle.round(2)
+    (array([0.18, 0.58]), array([0.09, 0.77]))
     """
 
     trial: Trial
@@ -309,13 +435,39 @@ class Analysis(_Answering, Printable):
         return np.sqrt(self.covariance.diagonal())
 
     def to_frame(self) -> "DataFrame":
-        """A row per arm: the counts, both estimates, and the default 95% interval."""
+        """A row per arm: the counts, both estimates, and the default 95% interval.
+
+        Returns
+        -------
+        DataFrame
+            The table.
+
+        Examples
+        --------
+        >>> fit.to_frame()["cmle"].round(2).tolist()
+        [0.09, 0.77]
+        """
         import pandas as pd
 
         return pd.DataFrame(arm_columns(self, self._default_intervals)).set_index("arm")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw a forest plot of the estimates and intervals."""
+        """Draw a forest plot of the estimates and intervals.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The plot.
+
+        Examples
+        --------
+        >>> ax = fit.plot()
+        """
         from adaptive_cond.plots import forest
 
         return forest(self, ax=ax)
@@ -328,10 +480,28 @@ class Analysis(_Answering, Printable):
         plan: "AnalysisPlan | None" = None,
         protocol: "Protocol | None" = None,
     ) -> str:
-        """Return a self-contained HTML report, and write it to `path` if one is given.
+        """Write a report that follows the analysis plan, as one self-contained HTML page.
 
-        It follows the `plan`, or that of the `protocol`, which it also records. With neither, it
-        follows the default plan, at `confidence_level`.
+        Parameters
+        ----------
+        path : str or pathlib.Path, optional
+            The file to write.
+        confidence_level : float
+            The level of the default plan, which serves if no plan or protocol is given.
+        plan : AnalysisPlan, optional
+            The primary analysis.
+        protocol : Protocol, optional
+            A protocol to follow, and to record.
+
+        Returns
+        -------
+        str
+            The page.
+
+        Examples
+        --------
+        >>> "Primary result" in fit.report(plan=ac.AnalysisPlan(test="total"))
+        True
         """
         from adaptive_cond.report import write_report
 

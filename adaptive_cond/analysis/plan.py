@@ -30,17 +30,40 @@ from adaptive_cond.methods.table import (
 )
 from ..trial import FIRST, arm_index
 
-# %% ../../nbs/source/analysis/plan.ipynb #b0d11ee7
+# %% ../../nbs/source/analysis/plan.ipynb #2f5ed64a
 _MEASURE, _SIDES = checks.Default("odds-ratio"), {"two-sided": 1, "greater": 2, "less": 2}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class AnalysisPlan(Printable):
-    """The primary analysis: each other arm against `reference`.
+    """The primary analysis, fixed in advance: each other arm against one reference.
 
-    `test`, `alternative` and `margin` are as in `Analysis.test`. `measure` and `method` are as in
-    `Analysis.compare`, but a test that has an interval of its own name brings it, so that the two
-    agree. `interval` is the method for each arm's own rate, which may be `simultaneous`.
+    Parameters
+    ----------
+    test : str
+        A method of `Analysis.test`.
+    measure : {"odds-ratio", "difference", "risk-ratio"}
+        The effect.
+    method : str, optional
+        A method of `Analysis.compare`. A test that has an interval of its own name brings it, so
+        that the two agree.
+    alternative : {"two-sided", "greater", "less"}
+        "greater" means better than the reference.
+    confidence_level : float
+        The chance with which an interval should cover.
+    margin : float, optional
+        The effect under the null hypothesis, for non-inferiority.
+    reference : int or str
+        The arm to compare the others with, by index or name.
+    interval : str
+        The method for each arm's own rate, as in `Analysis.confidence_interval`.
+    simultaneous : bool
+        Apply Bonferroni's correction, so that all arms' intervals hold together.
+
+    Examples
+    --------
+    >>> round(ac.AnalysisPlan(test="likelihood-ratio", alternative="greater").alpha, 3)
+    0.025
     """
 
     test: str = CONDITIONAL

@@ -20,13 +20,31 @@ from ..inference.bootstrap import observed_rates
 from ..inference.laws import ConditionalLaw
 from ..trial import Trial
 
-# %% ../../nbs/source/analysis/sizes_check.ipynb #ce059659
+# %% ../../nbs/source/analysis/sizes_check.ipynb #7a68d721
 @dataclass(frozen=True, repr=False)
 class SizesCheck(Printable):
     """The most unusual of the arms' sizes.
 
-    `tail` is the chance, at the observed rates, that `arm` gets `size` subjects or more (if
-    `direction` is "more") or fewer. `pvalue` allows for looking at both tails of every arm.
+    Attributes
+    ----------
+    arm : str
+        The arm's name.
+    size : int
+        Its number of subjects.
+    direction : str
+        "more" or "fewer".
+    tail : float
+        The chance, at the observed rates, of that size or one further in that direction.
+    pvalue : float
+        The same, allowing for a look at both tails of every arm.
+    simulated : bool
+        Whether it comes from simulation.
+
+    Examples
+    --------
+    >>> design = ac.RandomizedPlayTheWinner().with_burn_in(6)
+    >>> round(ac.analyze(ac.Trial((3, 7), (17, 12)), design).sizes_check.tail, 3)
+    0.02
     """
 
     arm: str

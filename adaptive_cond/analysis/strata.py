@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from adaptive_cond.analysis.plan import AnalysisPlan
     from adaptive_cond.protocol import Protocol
 
-# %% ../../nbs/source/analysis/strata.ipynb #622dd872
+# %% ../../nbs/source/analysis/strata.ipynb #1a2864ae
 def _across_strata(name: str, methods: Mapping[str, EffectMethod | TestMethod]) -> str:
     able = [each.name for each in methods.values() if each.strata]
     return checks.one_of("method, across strata,", name, able)
@@ -52,7 +52,15 @@ def _across_strata(name: str, methods: Mapping[str, EffectMethod | TestMethod]) 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StratifiedAnalysis(Printable):
-    """The analyses of several strata. Made by `analyze_strata`."""
+    """The analyses of several strata. Made by `analyze_strata`.
+
+    Examples
+    --------
+    >>> design = ac.RandomizedPlayTheWinner().with_burn_in(6)
+    >>> both = ac.analyze_strata(ac.datasets.fluoxetine(), design)
+    >>> both.strata["normal"].cmle.round(2)
+    array([0.52, 0.62])
+    """
 
     _strata: dict[str, Analysis]
 
@@ -86,7 +94,33 @@ class StratifiedAnalysis(Printable):
         confidence_level: float = 0.95,
         mid_p: bool = False,
     ) -> Comparison:
-        """The common odds ratio of `arm` against `reference`: "conditional" by default, or "anytime"."""
+        """Estimate the odds ratio that the strata share, with an interval.
+
+        Parameters
+        ----------
+        measure : "odds-ratio"
+            The only effect that can be combined.
+        method : {"conditional", "anytime"}, optional
+            The default is the conditional method.
+        arm : int or str
+            The arm to compare, by index or name.
+        reference : int or str
+            The arm to compare it with, by index or name.
+        confidence_level : float
+            The chance with which an interval should cover.
+        mid_p : bool
+            Count half of the observed outcome in each tail. Conditional methods only.
+
+        Returns
+        -------
+        Comparison
+            The estimate and its limits.
+
+        Examples
+        --------
+        >>> round(both.compare().estimate, 2)
+        5.47
+        """
         checks.one_of("measure, across strata,", measure, ["odds-ratio"])
         pair = self._pair(arm, reference)
         question = Question(
@@ -111,7 +145,33 @@ class StratifiedAnalysis(Printable):
         mid_p: bool = False,
         n_resamples: int | None = None,
     ) -> HypothesisTest:
-        """Test that `arm` and `reference` are alike in every stratum: "conditional", "total" or "anytime"."""
+        """Test that two arms are alike in every stratum.
+
+        Parameters
+        ----------
+        method : {"conditional", "total", "anytime"}
+            The test.
+        arm : int or str
+            The arm to compare, by index or name.
+        reference : int or str
+            The arm to compare it with, by index or name.
+        alternative : {"two-sided", "greater", "less"}
+            "greater" means that `arm` is the better.
+        mid_p : bool
+            Count half of the observed outcome in each tail. Conditional methods only.
+        n_resamples : int, optional
+            Simulate with this many draws. A job too large to sum is simulated anyway.
+
+        Returns
+        -------
+        HypothesisTest
+            The p-value, with what it rests on.
+
+        Examples
+        --------
+        >>> round(both.test().pvalue, 3)
+        0.02
+        """
         question = Question(
             pair=self._pair(arm, reference),
             alternative=alternative,
@@ -125,7 +185,18 @@ class StratifiedAnalysis(Printable):
         return precisely(combine, self._evidence(), question)
 
     def to_frame(self) -> "DataFrame":
-        """A row per stratum and arm."""
+        """A row per stratum and arm.
+
+        Returns
+        -------
+        DataFrame
+            The table.
+
+        Examples
+        --------
+        >>> both.to_frame()["cmle"].round(2).tolist()
+        [0.09, 0.77, 0.52, 0.62]
+        """
         import pandas as pd
 
         frames = {name: fit.to_frame() for name, fit in self._strata.items()}
@@ -139,10 +210,28 @@ class StratifiedAnalysis(Printable):
         plan: "AnalysisPlan | None" = None,
         protocol: "Protocol | None" = None,
     ) -> str:
-        """Return a self-contained HTML report, and write it to `path` if one is given.
+        """Write a report that follows the analysis plan, as one self-contained HTML page.
 
-        It follows the `plan`, or that of the `protocol`, which it also records. With neither, it
-        follows the default plan, at `confidence_level`.
+        Parameters
+        ----------
+        path : str or pathlib.Path, optional
+            The file to write.
+        confidence_level : float
+            The level of the default plan, which serves if no plan or protocol is given.
+        plan : AnalysisPlan, optional
+            The primary analysis.
+        protocol : Protocol, optional
+            A protocol to follow, and to record.
+
+        Returns
+        -------
+        str
+            The page.
+
+        Examples
+        --------
+        >>> "Primary result" in both.report()
+        True
         """
         from adaptive_cond.report import write_report
 
@@ -151,7 +240,7 @@ class StratifiedAnalysis(Printable):
     def _summary(self) -> Summary:
         return strata_summary(self, 0.95)
 
-# %% ../../nbs/source/analysis/strata.ipynb #5fce27c4
+# %% ../../nbs/source/analysis/strata.ipynb #97b6f0e7
 def analyze_strata(
     trials: Mapping[str, Trial],
     design: Design | Mapping[str, Design],
@@ -162,10 +251,37 @@ def analyze_strata(
     n: int | None = None,
     precision: float | None = None,
 ) -> StratifiedAnalysis:
-    """Analyse a dict of strata that were randomized separately.
+    """Analyse strata that were randomized separately.
 
-    They must list the same arms in the same order. `design` is one design, or a dict of them.
     Any stopping rule must have been applied to each stratum by itself.
+
+    Parameters
+    ----------
+    trials : dict of Trial
+        The strata. They must list the same arms in the same order.
+    design : Design or dict of Design
+        One design, or one for each stratum.
+    engine : {"auto", "exact", "monte-carlo"}
+        Whether to sum or to simulate. "auto" goes by the estimated cost.
+    rng : int or numpy.random.Generator, optional
+        The seed for anything that is simulated.
+    n_particles : int
+        The number of simulated paths, for the Monte Carlo engine.
+    n : int, optional
+        As for `analyze`.
+    precision : float, optional
+        Simulate until the Monte Carlo errors are at most this, such as 0.002.
+
+    Returns
+    -------
+    StratifiedAnalysis
+        Each stratum's analysis, with methods that combine them.
+
+    Examples
+    --------
+    >>> design = ac.RandomizedPlayTheWinner().with_burn_in(6)
+    >>> list(ac.analyze_strata(ac.datasets.fluoxetine(), design).strata)
+    ['shortened', 'normal']
     """
     if not isinstance(trials, Mapping) or not all(isinstance(t, Trial) for t in trials.values()):
         raise TypeError("trials must be a dict from each stratum's name to its Trial")

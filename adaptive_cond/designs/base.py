@@ -79,7 +79,7 @@ def _sentence(rule: Rule) -> str:
         conduct.stopping
     )
 
-# %% ../../nbs/source/designs/base.ipynb #06f5b3dc
+# %% ../../nbs/source/designs/base.ipynb #77e2d30d
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _Modifiable(Rule):
     """The part of a `Design` that makes changed copies."""
@@ -112,9 +112,22 @@ class _Modifiable(Rule):
         return other
 
     def with_burn_in(self, size: int | Iterable[int]) -> Self:
-        """Allocate the first `size` subjects as one balanced permuted block, or give a count per arm.
+        """Allocate the first subjects as one permuted block. Their responses feed the rule.
 
-        Their responses feed the rule.
+        Parameters
+        ----------
+        size : int or sequence of int
+            The size of a balanced block, or a count for each arm.
+
+        Returns
+        -------
+        Design
+            A new design.
+
+        Examples
+        --------
+        >>> print(design.with_burn_in(6))
+        Randomized play-the-winner RPW(1, 1), after a permuted block of 6
         """
         if not isinstance(size, Iterable):
             return self._changed({"burn_in_sizes": ()}, burn_in=size)
@@ -127,15 +140,44 @@ class _Modifiable(Rule):
         """After any burn-in, change the probabilities only every `size` subjects.
 
         Draws within a batch are independent, and the last batch may be short.
+
+        Parameters
+        ----------
+        size : int
+            The subjects in a batch.
+
+        Returns
+        -------
+        Design
+            A new design.
+
+        Examples
+        --------
+        >>> print(design.in_batches(10))
+        Randomized play-the-winner RPW(1, 1), in batches of 10
         """
         return self._changed({}, batch_size=size)
 
     def at_looks(self, looks: Iterable[int], allocation: str = "independent") -> Self:
         """Change the probabilities only when any burn-in ends, and at each look.
 
-        `looks` count the subjects so far, and the last is the planned size. With `allocation`
-        "block", a stage of m subjects gives an arm of probability p the whole number of places just
-        below or just above mp, with mean mp, in random order.
+        Parameters
+        ----------
+        looks : sequence of int
+            The number of subjects so far at each look. The last is the planned size.
+        allocation : {"independent", "block"}
+            With "block", a stage of m subjects gives an arm of probability p the whole number of
+            places just below or just above mp, with mean mp, in random order.
+
+        Returns
+        -------
+        Design
+            A new design.
+
+        Examples
+        --------
+        >>> design.at_looks([20, 40, 60]).looks
+        (20, 40, 60)
         """
         given = checks.listed("looks", looks, "the number of subjects at each look")
         if not given:
@@ -145,10 +187,26 @@ class _Modifiable(Rule):
         return self._changed({"looks": sizes, "blocked": blocked, "planned": None})
 
     def with_delay(self, subjects: int | Iterable[int]) -> Self:
-        """Allocate, and decide on stopping, without the responses of the latest `subjects`.
+        """Allocate, and decide on stopping, without the latest responses.
 
-        With looks there may be one number for each. A single number applies to the last look too,
-        so end a list with 0 if the final decision waits for everyone. An analysis uses all responses.
+        An analysis uses all of the responses.
+
+        Parameters
+        ----------
+        subjects : int or sequence of int
+            How many responses are still out: one number, or one for each look. A single number
+            applies to the last look too, so end a list with 0 if the final decision waits for
+            everyone.
+
+        Returns
+        -------
+        Design
+            A new design.
+
+        Examples
+        --------
+        >>> print(design.with_delay(3))
+        Randomized play-the-winner RPW(1, 1), with a delay of 3
         """
         if not isinstance(subjects, Iterable):
             return self._changed({"lags": ()}, delay=subjects)
@@ -158,22 +216,58 @@ class _Modifiable(Rule):
         )
 
     def with_shares(self, fixed: Any = None, least: Any = None, most: Any = None) -> Self:
-        """Limit the probabilities after the burn-in. Each is one value, or one per arm with `None` for no limit.
+        """Limit the allocation probabilities after the burn-in.
 
-        The arms that are not at a limit share the rest in proportion to their weights. If closing
-        an arm leaves limits that add up to less than 1, they are scaled up.
+        Each limit is one value, or one per arm with `None` for no limit. The arms that are not at a
+        limit share the rest in proportion to their weights. If closing an arm leaves limits that
+        add up to less than 1, they are scaled up.
+
+        Parameters
+        ----------
+        fixed : float or sequence, optional
+            The probability that an arm must have.
+        least : float or sequence, optional
+            The least that it may have.
+        most : float or sequence, optional
+            The most that it may have.
+
+        Returns
+        -------
+        Design
+            A new design.
+
+        Examples
+        --------
+        >>> design.with_shares(least=0.4).allocation_probabilities((1, 0), (1, 1))
+        array([0.6, 0.4])
         """
         return self._changed({"shares": checked_shares(fixed, least, most, self.n_arms)})
 
     def with_stopping(self, *rules: StoppingRule) -> Self:
         """Check these rules at each look, the last included. They replace any earlier ones.
 
-        Without looks, they are checked after any burn-in and then after each batch or subject.
-        Arms are closed first, until no more close, and then stopping is decided.
+        Without looks, they are checked after any burn-in and then after each batch or subject. Arms
+        are closed first, until no more close, and then stopping is decided.
+
+        Parameters
+        ----------
+        *rules : stopping rules
+            Such as `Superiority` and `Futility`.
+
+        Returns
+        -------
+        Design
+            A new design.
+
+        Examples
+        --------
+        >>> stopping = design.at_looks([20, 40]).with_stopping(ac.Superiority(0.99))
+        >>> ac.operating_characteristics(stopping, 40, (0.2, 0.8)).stopping.round(2)
+        array([0.63, 0.37])
         """
         return self._changed({"stopping": rules, "planned": None})
 
-# %% ../../nbs/source/designs/base.ipynb #14d2a0c3
+# %% ../../nbs/source/designs/base.ipynb #bdb0dd72
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Design(_Modifiable):
     """The base of every design. A design prints as a sentence.
@@ -181,6 +275,25 @@ class Design(_Modifiable):
     For a rule of your own, subclass it and define `allocation_weights`. Set `uses_last = True` if
     the rule reads `history.last`. `refuses` may map "burn_in", "batch_size" or "delay" to the
     reason why the rule cannot take it.
+
+    Parameters
+    ----------
+    n_arms : int
+        The number of arms.
+    burn_in : int
+        As set by `with_burn_in`. Every design takes this argument, and the next three.
+    batch_size : int
+        As set by `in_batches`.
+    delay : int
+        As set by `with_delay`.
+    conduct : Conduct
+        The looks, shares and stopping rules. Set them through the methods.
+
+    Examples
+    --------
+    >>> design = ac.RandomizedPlayTheWinner()
+    >>> print(design)
+    Randomized play-the-winner RPW(1, 1)
     """
 
     def __repr__(self) -> str:
@@ -207,10 +320,34 @@ class Design(_Modifiable):
     ) -> Floats:
         """The next subject's probability of each arm, given the responses that are in.
 
-        If some responses are still out, `assigned` counts every subject on each arm. In batches,
-        give the counts as they stood when the batch began. Some rules need more: the `last`
-        subject's (arm index, response), the planned size `n`, or the `immigrations` so far.
-        `closed` lists the indices of any arms that have been closed.
+        In batches, give the counts as they stood when the batch began.
+
+        Parameters
+        ----------
+        successes : sequence of int
+            The successes on each arm, among the responses that are in.
+        sizes : sequence of int
+            The responses that are in, on each arm.
+        assigned : sequence of int, optional
+            Every subject on each arm, if some responses are still out.
+        last : (int, int), optional
+            The previous subject's arm index and response, for rules that follow it.
+        n : int, optional
+            The planned size, for rules that depend on it.
+        immigrations : int, optional
+            The immigration draws so far, for drop-the-loser.
+        closed : sequence of int
+            The indices of any arms that have been closed.
+
+        Returns
+        -------
+        ndarray
+            One probability per arm.
+
+        Examples
+        --------
+        >>> design.allocation_probabilities(successes=(1, 0), sizes=(1, 1))
+        array([0.75, 0.25])
         """
         arms = labels_of(successes, sizes, assigned)
         seen = checks.counts("sizes", sizes, self.n_arms, arms)
@@ -249,7 +386,29 @@ class Design(_Modifiable):
     def simulate(
         self, n: int, p: Iterable[float], *, n_trials: int = 1, rng: Seed = None
     ) -> Simulation:
-        """Simulate trials that are planned for `n` subjects, with success probabilities `p`."""
+        """Simulate trials of this design.
+
+        Parameters
+        ----------
+        n : int
+            The planned number of subjects.
+        p : sequence of float
+            Each arm's true success probability.
+        n_trials : int
+            The number of trials.
+        rng : int or numpy.random.Generator, optional
+            The seed.
+
+        Returns
+        -------
+        Simulation
+            The trials.
+
+        Examples
+        --------
+        >>> design.simulate(20, (0.3, 0.7), n_trials=100, rng=1).sizes.shape
+        (100, 2)
+        """
         n, n_trials = checks.whole("n", n, 1), checks.whole("n_trials", n_trials, 1)
         chances, random = (
             checks.probabilities(p, checked_design(self).n_arms),

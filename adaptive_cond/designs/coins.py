@@ -18,12 +18,24 @@ from .catalogue import Setting, add_design, number_or_word
 from .contract import History
 from .targets import TARGETS, Targeting
 
-# %% ../../nbs/source/designs/coins.ipynb #4ce1984d
+# %% ../../nbs/source/designs/coins.ipynb #71464792
 @dataclass(frozen=True, repr=False)
 class DoublyAdaptive(Targeting):
-    """Hu and Zhang's (2004) biased coin, which steers towards `target` with strength `gamma`.
+    """Hu and Zhang's (2004) biased coin, which steers the shares towards a target.
 
-    Targets are those of `TargetAllocation`. If `gamma` is positive, empty arms are filled first.
+    Parameters
+    ----------
+    target : str or callable
+        As for `TargetAllocation`.
+    gamma : float
+        How hard it steers. If it is positive, empty arms are filled first.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> ac.DoublyAdaptive("neyman").allocation_probabilities((3, 1), (6, 2)).round(2)
+    array([0.1, 0.9])
     """
 
     gamma: float = 2
@@ -52,12 +64,24 @@ class DoublyAdaptive(Targeting):
     def rule_name(self) -> str:
         return f"Doubly adaptive biased coin for {self._target_name()} (gamma = {self.gamma:g})"
 
-# %% ../../nbs/source/designs/coins.ipynb #2297a0c6
+# %% ../../nbs/source/designs/coins.ipynb #16c4604a
 @dataclass(frozen=True, repr=False)
 class ERADE(Targeting):
-    """Hu, Zhang and He's (2009) design for two arms.
+    """Hu, Zhang and He's (2009) efficient randomized-adaptive design, for two arms.
 
-    The arm that is ahead of `target` has its probability multiplied by `alpha`.
+    Parameters
+    ----------
+    target : str or callable
+        As for `TargetAllocation`.
+    alpha : float
+        The arm that is ahead of its target has its probability multiplied by this.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> ac.ERADE("neyman").allocation_probabilities((3, 1), (6, 2))
+    array([0.25, 0.75])
     """
 
     alpha: float = 0.5

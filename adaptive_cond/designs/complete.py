@@ -21,10 +21,23 @@ from .base import Design
 from .catalogue import add_design
 from .contract import History
 
-# %% ../../nbs/source/designs/complete.ipynb #70758cc1
+# %% ../../nbs/source/designs/complete.ipynb #3251dd5e
 @dataclass(frozen=True, repr=False)
 class CompleteRandomization(Design):
-    """Every arm has a fixed probability: all equal, or in the `ratio` of one number per arm."""
+    """Every arm has a fixed probability.
+
+    Parameters
+    ----------
+    ratio : sequence of float, optional
+        One number per arm. The default is equal probabilities.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> ac.CompleteRandomization((1, 3)).allocation_probabilities((0, 0), (0, 0))
+    array([0.25, 0.75])
+    """
 
     ratio: Sequence[float] | None = None
     runs_on_any_arms: ClassVar[bool] = True
@@ -56,10 +69,23 @@ class CompleteRandomization(Design):
         ratio = " : ".join(f"{each:g}" for each in self.ratio or ())
         return "Complete randomization" + f" in the ratio {ratio}" * bool(ratio)
 
-# %% ../../nbs/source/designs/complete.ipynb #b0d40050
+# %% ../../nbs/source/designs/complete.ipynb #d3ebd6f7
 @dataclass(frozen=True, repr=False)
 class FixedSizes(Design):
-    """No adaptation, and these cumulative `sizes` at each look, as in [(97, 101), (134, 143)]."""
+    """No adaptation: a group sequential trial with its sizes fixed at each look.
+
+    Parameters
+    ----------
+    sizes : sequence of sequences of int
+        Each arm's subjects so far, at each look.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> ac.FixedSizes([(97, 101), (134, 143)]).looks
+    (198, 277)
+    """
 
     sizes: Sequence[Sequence[int]]
     adapts: ClassVar[bool] = False

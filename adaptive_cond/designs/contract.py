@@ -15,13 +15,29 @@ import numpy as np
 from .._support.checks import Array, Floats, Ints
 from .conduct import Conduct
 
-# %% ../../nbs/source/designs/contract.ipynb #d25925cd
+# %% ../../nbs/source/designs/contract.ipynb #dd5d1dee
 class History(NamedTuple):
     """What a rule knows when a subject is allocated. Each count may be an array.
 
-    `successes` and `sizes` cover the responses that are in, and `assigned` every subject so far.
-    Each holds one entry per arm. `subject` is the number who came before, out of `planned`. `last`
-    is the previous subject's (arm index, response), or `None` for the first subject.
+    Attributes
+    ----------
+    successes : sequence
+        The successes on each arm, among the responses that are in.
+    sizes : sequence
+        The responses that are in, on each arm.
+    assigned : sequence
+        Every subject so far, on each arm.
+    subject : int
+        The number of subjects who came before.
+    planned : int
+        The planned number of subjects.
+    last : (int, int) or None
+        The previous subject's arm index and response, if there was one.
+
+    Examples
+    --------
+    >>> ac.History((1, 0), (1, 1), assigned=(2, 1), subject=3, planned=20).assigned
+    (2, 1)
     """
 
     successes: Sequence[Any]
@@ -34,7 +50,7 @@ class History(NamedTuple):
     reachable: Callable[[], Any] | None = None  # which histories can occur, if some may not
     best: Mapping[Any, Floats] | None = None  # P(best) by the open arms' priors, if it is known
 
-# %% ../../nbs/source/designs/contract.ipynb #5f90fe53
+# %% ../../nbs/source/designs/contract.ipynb #86acc158
 @dataclass(frozen=True, kw_only=True)
 class Rule:
     """An allocation rule and its timing."""
@@ -59,11 +75,39 @@ class Rule:
         _guard_inheritance(cls)
 
     def allocation_weights(self, history: History) -> Sequence[Any]:
-        """One weight per arm, in proportion to its probability. A subclass must define this."""
+        """One weight per arm, in proportion to its probability. A subclass must define this.
+
+        Parameters
+        ----------
+        history : History
+            What is known so far. Its counts may be arrays.
+
+        Returns
+        -------
+        sequence
+            A weight, or an array of weights, for each arm.
+
+        Examples
+        --------
+        >>> history = ac.History((1, 0), (1, 1), assigned=(1, 1), subject=2, planned=20)
+        >>> [float(weight) for weight in design.allocation_weights(history)]
+        [3.0, 1.0]
+        """
         raise TypeError(f"{type(self).__name__} must define allocation_weights(self, history)")
 
     def rule_name(self) -> str:
-        """The rule in a few words, without its timing."""
+        """The rule in a few words, without its timing.
+
+        Returns
+        -------
+        str
+            The name.
+
+        Examples
+        --------
+        >>> design.with_burn_in(6).rule_name()
+        'Randomized play-the-winner RPW(1, 1)'
+        """
         return type(self).__name__
 
     def arm_settings(self) -> dict[str, Sequence[Any]]:

@@ -23,13 +23,26 @@ from adaptive_cond.designs.user_rules import (
     stacked_counts,
 )
 
-# %% ../../nbs/source/designs/custom.ipynb #a3084b5e
+# %% ../../nbs/source/designs/custom.ipynb #c83ce462
 @dataclass(frozen=True, repr=False)
 class CustomDesign(Design):
-    """Allocate by your own `rule(successes, sizes)`, which returns one weight per arm.
+    """Allocate by a function of your own.
 
     The counts cover the responses that are in. `successes[k]` and `sizes[k]` may be arrays that
     broadcast, so use `np.where` in place of `if`. The rule must not draw random numbers.
+
+    Parameters
+    ----------
+    rule : callable
+        ``rule(successes, sizes)`` returns one weight per arm.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> design = ac.CustomDesign(lambda successes, sizes: (1 + successes[0], 1 + successes[1]))
+    >>> design.allocation_probabilities((2, 0), (2, 1))
+    array([0.75, 0.25])
     """
 
     rule: Callable[[Any, Any], Any]

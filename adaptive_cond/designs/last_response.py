@@ -17,7 +17,7 @@ from .base import Design
 from .catalogue import Setting, add_design, number_or_word
 from .contract import History
 
-# %% ../../nbs/source/designs/last_response.ipynb #4a14504d
+# %% ../../nbs/source/designs/last_response.ipynb #58c44582
 _ONE_AT_A_TIME = dict.fromkeys(
     ("batch_size", "delay"), "each subject's arm follows from the previous subject's response"
 )
@@ -28,6 +28,16 @@ class PlayTheWinner(Design):
     """Zelen's (1969) rule: stay after a success, and move to the next arm after a failure.
 
     The first arm is drawn at random. After a burn-in, the rule follows the block's last subject.
+
+    Parameters
+    ----------
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> ac.PlayTheWinner().allocation_probabilities((0, 0), (1, 0), last=(0, 0))
+    array([0., 1.])
     """
 
     uses_last: ClassVar[bool] = True
@@ -47,10 +57,22 @@ class PlayTheWinner(Design):
 
 @dataclass(frozen=True, repr=False, init=False)
 class UpAndDown(Design):
-    """Durham and Flournoy's (1994) biased-coin walk over `n_arms` rising doses.
+    """Durham and Flournoy's (1994) biased-coin walk over rising doses. A success is a toxicity.
 
-    A success is a toxicity. The walk begins at the dose with index `start`, and centres on the
-    dose that is toxic with probability `target`.
+    Parameters
+    ----------
+    n_arms : int
+        The number of doses.
+    target : float
+        The walk centres on the dose that is toxic with this probability.
+    start : int
+        The index of the first dose.
+
+    Examples
+    --------
+    >>> walk = ac.UpAndDown(n_arms=3, target=0.25)
+    >>> walk.allocation_probabilities((0, 0, 0), (1, 0, 0), last=(0, 0)).round(2)
+    array([0.67, 0.33, 0.  ])
     """
 
     target: float

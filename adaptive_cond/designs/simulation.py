@@ -22,16 +22,29 @@ from .timing import most_waiting
 from .walk import Walk, draw_arms, tracks_best
 from ..trial import Trial
 
-# %% ../../nbs/source/designs/simulation.ipynb #91075eb1
+# %% ../../nbs/source/designs/simulation.ipynb #f61151eb
 @dataclass(frozen=True, repr=False, eq=False)
 class Simulation(Printable):
-    """Simulated trials, a row for each.
+    """Simulated trials, a row for each. Made by `Design.simulate`.
 
-    `successes` and `sizes` have a column per arm. `assignments` (arm indices) and `responses`
-    have a column per subject. `arms` are the labels of the `p` that was simulated, if it had any.
+    Attributes
+    ----------
+    successes, sizes : ndarray
+        The final counts, with a column per arm.
+    assignments, responses : ndarray
+        The arm indices and responses, with a column per subject. After a stop they are -1 and 0.
+    arms : tuple of str or None
+        The labels of the `p` that was simulated, if it had any.
+    selected : ndarray or None
+        Under a stopping rule, each trial's selected arm, or -1.
+    closed : ndarray or None
+        Under a stopping rule, whether each arm was closed.
 
-    Under a stopping rule, `selected` is each trial's selected arm or -1, and `closed` has a column
-    per arm. After a trial has stopped, its assignments are -1 and its responses 0.
+    Examples
+    --------
+    >>> trials = ac.RandomizedPlayTheWinner().simulate(20, (0.3, 0.7), n_trials=100, rng=1)
+    >>> trials.assignments.shape
+    (100, 20)
     """
 
     successes: Ints
@@ -43,7 +56,25 @@ class Simulation(Printable):
     closed: Bools | None = None
 
     def trial(self, index: int = 0, *, arms: Iterable[object] | None = None) -> Trial:
-        """One of the trials, ready to analyse."""
+        """One of the trials, ready to analyse.
+
+        Parameters
+        ----------
+        index : int
+            Which trial.
+        arms : sequence of str, optional
+            Names for the arms.
+
+        Returns
+        -------
+        Trial
+            The trial, with its subjects in order.
+
+        Examples
+        --------
+        >>> trials.trial(3, arms=("control", "drug")).n
+        20
+        """
         if checks.whole("index", index) >= len(self.sizes):
             raise ValueError(f"index must be below {len(self.sizes)}, not {index}")
         order = Trial(

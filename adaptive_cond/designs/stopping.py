@@ -114,7 +114,7 @@ class BayesianRule(StoppingRule):
         prior = "" if self.prior == (1, 1) else f", under the {prior_in_words(self.prior)}"
         return f"{action} when {self.quantity()} is {side} {_shown(self.threshold)}{prior}"
 
-# %% ../../nbs/source/designs/stopping.ipynb #c00585ab
+# %% ../../nbs/source/designs/stopping.ipynb #d10f2121
 @dataclass(frozen=True, repr=False)
 class _Ranking(BayesianRule):
     control: int | None = None
@@ -130,10 +130,23 @@ class _Ranking(BayesianRule):
 
 @dataclass(frozen=True, repr=False)
 class Superiority(_Ranking):
-    """Stop and select an arm when P(it is best) is above `threshold`.
+    """Stop and select an arm when the chance that it is best is above a threshold.
 
-    With the index of a `control`, the chance is P(it beats the control). If several arms pass, the
-    one with the highest chance is selected. `prior` is as for `ThompsonSampling`.
+    If several arms pass, the one with the highest chance is selected.
+
+    Parameters
+    ----------
+    threshold : float or sequence of float
+        One probability, or one for each look.
+    control : int, optional
+        The index of a control. The chance is then that of beating the control.
+    prior : pair of float, or one pair per arm
+        The parameters of the Beta prior, each at least 0.05.
+
+    Examples
+    --------
+    >>> print(ac.Superiority(0.99))
+    stop and select an arm when P(it is best) is above 0.99
     """
 
     selects: ClassVar[bool] = True
@@ -151,10 +164,23 @@ class Superiority(_Ranking):
 
 @dataclass(frozen=True, repr=False)
 class Inferiority(_Ranking):
-    """Close an arm when P(it is best) is below `threshold`. A last open arm is selected.
+    """Close an arm when the chance that it is best is below a threshold.
 
-    With the index of a `control`, the chance is P(it beats the control). Without one, the arm in
-    the lead is never closed.
+    A last open arm is selected. Without a control, the arm in the lead is never closed.
+
+    Parameters
+    ----------
+    threshold : float or sequence of float
+        One probability, or one for each look.
+    control : int, optional
+        The index of a control. The chance is then that of beating the control.
+    prior : pair of float, or one pair per arm
+        The parameters of the Beta prior, each at least 0.05.
+
+    Examples
+    --------
+    >>> print(ac.Inferiority(0.01))
+    close an arm when P(it is best) is below 0.01
     """
 
     closes: ClassVar[bool] = True
@@ -168,12 +194,29 @@ class Inferiority(_Ranking):
     def __repr__(self) -> str:
         return self._sentence("close an arm", "below")
 
-# %% ../../nbs/source/designs/stopping.ipynb #157976bf
+# %% ../../nbs/source/designs/stopping.ipynb #1553c05d
 @dataclass(frozen=True, repr=False)
 class Futility(BayesianRule):
-    """Close an arm when P(its gain over the `control` < `margin`) is above `threshold`.
+    """Close an arm when it is probably no better than the control.
 
     If that leaves the control alone, the trial ends with no arm selected.
+
+    Parameters
+    ----------
+    threshold : float or sequence of float
+        An arm is closed when the chance of a gain below `margin` is above this. One probability, or
+        one for each look.
+    margin : float
+        The least gain over the control that would be worth having.
+    control : int
+        The index of the control.
+    prior : pair of float, or one pair per arm
+        The parameters of the Beta prior, each at least 0.05.
+
+    Examples
+    --------
+    >>> print(ac.Futility(0.9, margin=0.05))
+    close an arm when P(its gain over arm 0 is below 0.05) is above 0.9
     """
 
     margin: float = 0
@@ -203,7 +246,22 @@ class Futility(BayesianRule):
 
 @dataclass(frozen=True, repr=False)
 class Equivalence(BayesianRule):
-    """Stop when P(all open arms are within `margin` of each other) is above `threshold`."""
+    """Stop when the chance that all open arms are alike is above a threshold.
+
+    Parameters
+    ----------
+    threshold : float or sequence of float
+        One probability, or one for each look.
+    margin : float
+        Arms are alike if their rates are within this of each other.
+    prior : pair of float, or one pair per arm
+        The parameters of the Beta prior, each at least 0.05.
+
+    Examples
+    --------
+    >>> print(ac.Equivalence(0.9, margin=0.1))
+    stop when P(all open arms are within 0.1) is above 0.9
+    """
 
     margin: float
 
@@ -225,7 +283,7 @@ class Equivalence(BayesianRule):
     def __repr__(self) -> str:
         return self._sentence("stop", "above")
 
-# %% ../../nbs/source/designs/stopping.ipynb #98591aa8
+# %% ../../nbs/source/designs/stopping.ipynb #55156876
 def _bound(name: str, value: Any) -> float:
     return (
         float(value)
@@ -236,10 +294,22 @@ def _bound(name: str, value: Any) -> float:
 
 @dataclass(frozen=True, repr=False)
 class ZBoundary(StoppingRule):
-    """Stop when the pooled z of the second arm against the first is above `upper`, or below `lower`.
+    """Stop when the pooled z of the second arm against the first leaves its bounds.
 
-    Above `upper`, the second arm is selected. `lower` may be a bound for futility, so the first
-    arm is selected only if z is also below minus `upper`. An infinite bound skips a look.
+    Each bound is one number, or one for each look. An infinite bound skips a look.
+
+    Parameters
+    ----------
+    upper : float or sequence of float
+        Above it, the second arm is selected.
+    lower : float or sequence of float, optional
+        Below it, the trial stops. It may be a bound for futility, so the first arm is selected only
+        if z is also below minus `upper`.
+
+    Examples
+    --------
+    >>> print(ac.ZBoundary(upper=(2.8, 1.98)))
+    stop when the pooled z of arm 1 against arm 0 is above 2.8 and 1.98 in turn
     """
 
     upper: Threshold
@@ -285,9 +355,21 @@ class ZBoundary(StoppingRule):
 
 @dataclass(frozen=True, repr=False)
 class CustomStopping(StoppingRule):
-    """Stop, with no arm selected, when your own `rule(successes, sizes)` is true.
+    """Stop, with no arm selected, by a function of your own.
 
     The counts are as for `CustomDesign`, so use `&` and `|` in place of `and` and `or`.
+
+    Parameters
+    ----------
+    rule : callable
+        The trial stops when ``rule(successes, sizes)`` is true.
+
+    Examples
+    --------
+    >>> enough = ac.CustomStopping(lambda successes, sizes: successes[0] + successes[1] >= 5)
+    >>> design = ac.CompleteRandomization().at_looks([10, 20]).with_stopping(enough)
+    >>> ac.operating_characteristics(design, 20, (0.5, 0.5)).stopping.round(3)
+    array([0.623, 0.377])
     """
 
     rule: Callable[[Any, Any], Any]

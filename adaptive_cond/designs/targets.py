@@ -19,7 +19,7 @@ from .catalogue import add_design
 from .contract import History
 from .user_rules import checked_weights, function_name, require_elementwise
 
-# %% ../../nbs/source/designs/targets.ipynb #a1dba2a8
+# %% ../../nbs/source/designs/targets.ipynb #71e94230
 TARGETS: dict[str, Callable[[Any], Any]] = {
     "neyman": lambda p: np.sqrt(p * (1 - p)),
     "difference": np.sqrt,
@@ -68,8 +68,18 @@ class Targeting(Design):
 class TargetAllocation(Targeting):
     """Allocate in proportion to a weight, taken at each arm's estimate (s + 1/2) / (n + 1).
 
-    `target` is "neyman" for sqrt(pq), "difference" for sqrt(p), "odds-ratio" for
-    1 / (q sqrt(p)), "relative-risk" for sqrt(p) / q, or a function from an arm's p to its weight.
+    Parameters
+    ----------
+    target : str or callable
+        "neyman" for sqrt(pq), "difference" for sqrt(p), "odds-ratio" for 1 / (q sqrt(p)),
+        "relative-risk" for sqrt(p) / q, or a function from an arm's p to its weight.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> ac.TargetAllocation("neyman").allocation_probabilities((9, 5), (10, 10)).round(2)
+    array([0.41, 0.59])
     """
 
     def allocation_weights(self, history: History) -> Sequence[Any]:

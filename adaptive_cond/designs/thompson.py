@@ -25,15 +25,29 @@ from adaptive_cond.designs.posterior import (
 )
 from .shares import within_limits
 
-# %% ../../nbs/source/designs/thompson.ipynb #d58b1359
+# %% ../../nbs/source/designs/thompson.ipynb #d31a3143
 @dataclass(frozen=True, repr=False)
 class ThompsonSampling(Design):
-    """Allocate in proportion to P(arm is best) to a `power`, with no arm below `floor`.
+    """Allocate by each arm's posterior chance of being best.
 
-    Each arm has a Beta `prior` (a, b), with both parameters at least 0.05. Give one pair for all
-    of the arms, or one for each. `power` is a number,
-    or "thall-wathen" for i / (2n) once i of n subjects have been allocated. A weight below
-    1e-300 of the largest is taken as 1e-300.
+    A weight below 1e-300 of the largest is taken as 1e-300.
+
+    Parameters
+    ----------
+    prior : pair of float, or one pair per arm
+        The parameters of the Beta prior, each at least 0.05.
+    power : float or "thall-wathen"
+        The chances are raised to this power. "thall-wathen" is i / (2n), once i of n subjects have
+        been allocated.
+    floor : float
+        The least probability of any arm.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> ac.ThompsonSampling(floor=0.1).allocation_probabilities((0, 3), (3, 3))
+    array([0.1, 0.9])
     """
 
     prior: Any = (1, 1)

@@ -14,7 +14,7 @@ from .base import Design
 from .catalogue import add_design
 from .contract import History
 
-# %% ../../nbs/source/designs/unknown.ipynb #c2d4096b
+# %% ../../nbs/source/designs/unknown.ipynb #09e64973
 NEEDS_A_RULE = (
     "This needs the allocation rule, which UnknownDesign does not give. State the design, or "
     'analyse the trial by the "anytime" methods.'
@@ -26,6 +26,17 @@ class UnknownDesign(Design):
     """For `analyze`, when the allocation rule or the stopping rule cannot be stated.
 
     Intervals, comparisons and tests then default to the "anytime" methods, and the CMLE is NaN.
+
+    Parameters
+    ----------
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> fit = ac.analyze(ac.Trial((3, 7), (17, 12)), ac.UnknownDesign())
+    >>> fit.test().method
+    'anytime'
     """
 
     refuses: ClassVar[Mapping[str, str]] = dict.fromkeys(

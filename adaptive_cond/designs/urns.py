@@ -20,7 +20,7 @@ from .catalogue import Setting, add_design
 from .contract import History
 from .walk import draw_arms
 
-# %% ../../nbs/source/designs/urns.ipynb #f1e3fea0
+# %% ../../nbs/source/designs/urns.ipynb #be6628eb
 @dataclass(frozen=True, repr=False)
 class _Urn(Design):
     alpha: float = 1
@@ -35,9 +35,21 @@ class _Urn(Design):
 
 @dataclass(frozen=True, repr=False)
 class RandomizedPlayTheWinner(_Urn):
-    """An urn that starts with `alpha` balls per arm (Wei and Durham, 1978; Wei, 1979).
+    """An urn that rewards success and punishes failure (Wei and Durham, 1978; Wei, 1979).
 
-    A success adds `beta` balls of its own arm. A failure shares `beta` among the other arms.
+    Parameters
+    ----------
+    alpha : float
+        The balls that each arm starts with.
+    beta : float
+        The balls that a success adds to its own arm, and a failure shares among the others.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> ac.RandomizedPlayTheWinner().allocation_probabilities(successes=(1, 0), sizes=(1, 1))
+    array([0.75, 0.25])
     """
 
     def allocation_weights(self, history: History) -> Sequence[Any]:
@@ -55,7 +67,22 @@ class RandomizedPlayTheWinner(_Urn):
 
 @dataclass(frozen=True, repr=False)
 class SuccessDriven(_Urn):
-    """An urn that starts with `alpha` balls per arm. A success adds `beta` of its own arm."""
+    """An urn that rewards success and ignores failure (Durham, Flournoy and Li, 1998).
+
+    Parameters
+    ----------
+    alpha : float
+        The balls that each arm starts with.
+    beta : float
+        The balls that a success adds to its own arm.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> ac.SuccessDriven().allocation_probabilities(successes=(2, 0), sizes=(2, 1))
+    array([0.75, 0.25])
+    """
 
     def allocation_weights(self, history: History) -> Sequence[Any]:
         return [self.alpha + self.beta * s for s in history.successes]
@@ -66,12 +93,27 @@ class SuccessDriven(_Urn):
     def rule_name(self) -> str:
         return f"Success-driven urn SDD({self.alpha:g}, {self.beta:g})"
 
-# %% ../../nbs/source/designs/urns.ipynb #76ceb092
+# %% ../../nbs/source/designs/urns.ipynb #9b3fbac9
 @dataclass(frozen=True, repr=False)
 class DropTheLoser(Design):
-    """Ivanova's (2003) urn, with `balls` per arm and `immigration` balls at the start.
+    """Ivanova's (2003) urn, which removes a ball after each failure.
 
     Its urn is hidden. With a delay or a stopping rule, only the Monte Carlo engine can analyse it.
+
+    Parameters
+    ----------
+    balls : int
+        The balls that each arm starts with.
+    immigration : int
+        The balls that, when drawn, add one ball of each arm.
+    n_arms : int
+        The number of arms.
+
+    Examples
+    --------
+    >>> plan = ac.operating_characteristics(ac.DropTheLoser(), 20, (0.7, 0.5))
+    >>> plan.share.round(2)
+    array([0.56, 0.44])
     """
 
     balls: int = 1

@@ -46,13 +46,26 @@ def _snapped(log_probability: float) -> float:
     """Turn the huge logarithms that stand for impossibility at p = 0 or 1 into -inf."""
     return float(log_probability) if log_probability > -FAR / 2 else -math.inf
 
-# %% ../../nbs/source/inference/laws.ipynb #8b7ff2f5
+# %% ../../nbs/source/inference/laws.ipynb #47e20b93
 @dataclass(frozen=True, repr=False, eq=False)
 class ConditionalLaw(Printable):
-    """The law of the successes given the `sizes`, for every p. Made by `conditional_law`.
+    """The law of the successes given the sizes, for every p. Made by `conditional_law`.
 
-    Information needs every p strictly between 0 and 1. An empty arm has no information, and NaN
-    for its moments and estimate. Labelled arguments are matched to the `arms`, if those are named.
+    Information needs every p strictly between 0 and 1. An empty arm has no information, and NaN for
+    its moments and estimate. Labelled arguments are matched to the `arms`, if those are named.
+
+    Attributes
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    arms : tuple of str or None
+        The arms' names, if they have any.
+
+    Examples
+    --------
+    >>> law = ac.conditional_law(ac.RandomizedPlayTheWinner().with_burn_in(6), (17, 12))
+    >>> law.engine
+    'exact'
     """
 
     design: Design
@@ -93,7 +106,25 @@ class ConditionalLaw(Printable):
         return np.where(np.outer(self.sizes, self.sizes) > 0, matrix, np.nan)
 
     def logpmf(self, successes: Iterable[int], p: Iterable[float]) -> float:
-        """The logarithm of `pmf`, which never underflows."""
+        """The logarithm of `pmf`, which never underflows.
+
+        Parameters
+        ----------
+        successes : sequence of int
+            The successes on each arm.
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        float
+            The logarithm.
+
+        Examples
+        --------
+        >>> round(law.logpmf((3, 7), (0.2, 0.6)), 3)
+        -3.926
+        """
         point, chances = (
             checks.successes_within(successes, self.sizes, self.arms)[None],
             self._closed(p),
@@ -102,44 +133,194 @@ class ConditionalLaw(Printable):
         return _snapped(self._measure.along(point)[0, 0] - total[0])
 
     def pmf(self, successes: Iterable[int], p: Iterable[float]) -> float:
-        """P(S = successes | N = sizes)."""
+        """P(S = successes | N = sizes).
+
+        Parameters
+        ----------
+        successes : sequence of int
+            The successes on each arm.
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        float
+            The probability.
+
+        Examples
+        --------
+        >>> round(law.pmf((3, 7), (0.2, 0.6)), 3)
+        0.02
+        """
         return _from_log(self.logpmf(successes, p), "logpmf")
 
     def mean(self, p: Iterable[float]) -> Floats:
-        """The mean of the UMLE, given the sizes."""
+        """The mean of the UMLE, given the sizes.
+
+        Parameters
+        ----------
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        ndarray
+            One mean per arm.
+
+        Examples
+        --------
+        >>> law.mean((0.2, 0.6)).round(3)
+        array([0.281, 0.466])
+        """
         mean, _ = information.conditional_moments(self._measure, self._closed(p))
         return np.where(self.sizes > 0, mean, np.nan)
 
     def covariance(self, p: Iterable[float]) -> Floats:
-        """The covariance of the UMLE, given the sizes."""
+        """The covariance of the UMLE, given the sizes.
+
+        Parameters
+        ----------
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        ndarray
+            A matrix, with a row and a column per arm.
+
+        Examples
+        --------
+        >>> law.covariance((0.2, 0.6)).diagonal().round(4)
+        array([0.0096, 0.0174])
+        """
         _, covariance = information.conditional_moments(self._measure, self._closed(p))
         return self._without_empty(covariance)
 
     def score(self, successes: Iterable[int], p: Iterable[float]) -> Floats:
-        """The gradient of the conditional log-likelihood (Theorem 1)."""
+        """The gradient of the conditional log-likelihood (Theorem 1).
+
+        Parameters
+        ----------
+        successes : sequence of int
+            The successes on each arm.
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        ndarray
+            One derivative per arm.
+
+        Examples
+        --------
+        >>> law.score((3, 7), (0.2, 0.6)).round(2)
+        array([-11.11,   5.88])
+        """
         return information.conditional_score(
             self._measure, possible_successes(self, successes), self._p(p)
         )
 
     def sizes_score(self, p: Iterable[float]) -> Floats:
-        """The gradient of the log-probability of the sizes (Lemma 1)."""
+        """The gradient of the log-probability of the sizes (Lemma 1).
+
+        Parameters
+        ----------
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        ndarray
+            One derivative per arm.
+
+        Examples
+        --------
+        >>> law.sizes_score((0.2, 0.6)).round(2)
+        array([ 8.61, -6.71])
+        """
         return information.sizes_score(self._measure, self._p(p))
 
     def expected_information(self, p: Iterable[float]) -> Floats:
-        """The variance of the conditional score (Theorem 1)."""
+        """The variance of the conditional score (Theorem 1).
+
+        Parameters
+        ----------
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        ndarray
+            A matrix, with a row and a column per arm.
+
+        Examples
+        --------
+        >>> law.expected_information((0.2, 0.6)).diagonal().round(1)
+        array([107.9,  43.5])
+        """
         return information.conditional_expected_information(self._measure, self._p(p))
 
     def observed_information(self, successes: Iterable[int], p: Iterable[float]) -> Floats:
-        """Minus the derivative of the conditional score (Theorem 1)."""
+        """Minus the derivative of the conditional score (Theorem 1).
+
+        Parameters
+        ----------
+        successes : sequence of int
+            The successes on each arm.
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        ndarray
+            A matrix, with a row and a column per arm.
+
+        Examples
+        --------
+        >>> law.observed_information((3, 7), (0.2, 0.6)).diagonal().round(1)
+        array([66.2, 38.6])
+        """
         point = possible_successes(self, successes)
         return information.conditional_observed_information(self._measure, point, self._p(p))
 
     def relative_efficiency(self, p: Iterable[float]) -> Floats:
-        """Var[Z | N], the conditional information relative to that of fixed sizes."""
+        """Var[Z | N], the conditional information relative to that of fixed sizes.
+
+        Parameters
+        ----------
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        ndarray
+            A matrix, which is the identity without adaptation.
+
+        Examples
+        --------
+        >>> law.relative_efficiency((0.2, 0.6)).diagonal().round(2)
+        array([1.02, 0.87])
+        """
         return self._without_empty(information.relative_efficiency(self._measure, self._p(p)))
 
     def mle(self, successes: Iterable[int]) -> Floats:
-        """The CMLE (Theorem 2). It is a limit on the boundary, and NaN if not identified."""
+        """The CMLE (Theorem 2). It is a limit on the boundary, and NaN if not identified.
+
+        Parameters
+        ----------
+        successes : sequence of int
+            The successes on each arm.
+
+        Returns
+        -------
+        ndarray
+            One estimate per arm.
+
+        Examples
+        --------
+        >>> law.mle((3, 7)).round(3)
+        array([0.088, 0.771])
+        """
         point = possible_successes(self, successes)
         fit = conditional_mle(self._measure.near(point), point[None])
         if not fit.converged[0]:
@@ -150,7 +331,7 @@ class ConditionalLaw(Printable):
         facts = [("Design", str(self.design)), ("Engine", self.engine)]
         return Summary(f"Law of the successes, given sizes {tuple(self.sizes.tolist())}", facts)
 
-# %% ../../nbs/source/inference/laws.ipynb #04546e0e
+# %% ../../nbs/source/inference/laws.ipynb #2aef4d3e
 def possible_successes(law: ConditionalLaw, successes: Iterable[int]) -> Ints:
     """Return the successes if the design can produce them with the law's sizes."""
     checked = checks.successes_within(successes, law.sizes, law.arms)
@@ -195,9 +376,32 @@ def conditional_law(
     n_particles: int = PARTICLES,
     n: int | None = None,
 ) -> ConditionalLaw:
-    """The law of the successes given the `sizes`. Only states within those sizes are visited.
+    """The law of the successes, given the sizes. Only states within those sizes are visited.
 
-    `engine`, `rng`, `n_particles` and the planned size `n` are as in `analyze`.
+    Parameters
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    sizes : sequence of int
+        The subjects on each arm.
+    engine : {"auto", "exact", "monte-carlo"}
+        Whether to sum or to simulate. "auto" goes by the estimated cost.
+    rng : int or numpy.random.Generator, optional
+        The seed for anything that is simulated.
+    n_particles : int
+        The number of simulated paths, for the Monte Carlo engine.
+    n : int, optional
+        As for `analyze`.
+
+    Returns
+    -------
+    ConditionalLaw
+        The law.
+
+    Examples
+    --------
+    >>> ac.conditional_law(ac.RandomizedPlayTheWinner(), (17, 12)).mean((0.5, 0.5)).round(2)
+    array([0.52, 0.45])
     """
     checked = checks.counts("sizes", sizes, checked_design(design).n_arms)
     checks.whole("the total of sizes", checked.sum(), least=1)
@@ -225,12 +429,23 @@ def list_outcomes(blocks: Collection[tuple[Sizes, Floats]]) -> OutcomeList:
         np.concatenate([block[mask] for (_, block), mask in zip(blocks, possible)]),
     )
 
-# %% ../../nbs/source/inference/laws.ipynb #f8669b0b
+# %% ../../nbs/source/inference/laws.ipynb #8c0005a3
 @dataclass(frozen=True, repr=False, eq=False)
 class ExactLaw(Printable):
-    """The law of the successes and sizes of `n` subjects, for every p. Made by `exact_law`.
+    """The law of the successes and sizes, for every p. Made by `exact_law`.
 
-    Under a stopping rule, `n` is the planned size, and the sizes may add up to less.
+    Attributes
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    n : int
+        The planned size. Under a stopping rule, the sizes may add up to less.
+
+    Examples
+    --------
+    >>> law = ac.exact_law(ac.RandomizedPlayTheWinner(), 2)
+    >>> list(law.log_counts)
+    [(0, 2), (1, 1), (2, 0)]
     """
 
     design: Design
@@ -255,7 +470,27 @@ class ExactLaw(Printable):
         return checked
 
     def logpmf(self, successes: Iterable[int], sizes: Iterable[int], p: Iterable[float]) -> float:
-        """The logarithm of `pmf`, which never underflows."""
+        """The logarithm of `pmf`, which never underflows.
+
+        Parameters
+        ----------
+        successes : sequence of int
+            The successes on each arm.
+        sizes : sequence of int
+            The subjects on each arm.
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        float
+            The logarithm.
+
+        Examples
+        --------
+        >>> round(law.logpmf((1, 1), (1, 1), (0.9, 0.9)), 3)
+        -1.309
+        """
         arms = labels_of(successes, sizes, p)
         key, chances = self._sizes(sizes, arms), checks.probabilities(p, self.design.n_arms, arms)
         point = tuple(checks.successes_within(successes, np.array(key), arms))
@@ -265,11 +500,49 @@ class ExactLaw(Printable):
         return _snapped(self._log_counts[key][point] + likelihood)
 
     def pmf(self, successes: Iterable[int], sizes: Iterable[int], p: Iterable[float]) -> float:
-        """P(S = successes, N = sizes)."""
+        """P(S = successes, N = sizes).
+
+        Parameters
+        ----------
+        successes : sequence of int
+            The successes on each arm.
+        sizes : sequence of int
+            The subjects on each arm.
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        float
+            The probability.
+
+        Examples
+        --------
+        >>> round(law.pmf((1, 1), (1, 1), (0.9, 0.9)), 3)
+        0.27
+        """
         return _from_log(self.logpmf(successes, sizes, p), "logpmf")
 
     def sizes_logpmf(self, sizes: Iterable[int], p: Iterable[float]) -> float:
-        """The logarithm of `sizes_pmf`, which never underflows."""
+        """The logarithm of `sizes_pmf`, which never underflows.
+
+        Parameters
+        ----------
+        sizes : sequence of int
+            The subjects on each arm.
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        float
+            The logarithm.
+
+        Examples
+        --------
+        >>> round(law.sizes_logpmf((1, 1), (0.9, 0.9)), 3)
+        -1.003
+        """
         arms = labels_of(sizes, p)
         key, chances = self._sizes(sizes, arms), checks.probabilities(p, self.design.n_arms, arms)
         if key not in self._log_counts:
@@ -277,23 +550,89 @@ class ExactLaw(Printable):
         return _snapped(special.logsumexp(self._log_counts[key] + log_likelihoods(key, chances)))
 
     def sizes_pmf(self, sizes: Iterable[int], p: Iterable[float]) -> float:
-        """P(N = sizes)."""
+        """P(N = sizes).
+
+        Parameters
+        ----------
+        sizes : sequence of int
+            The subjects on each arm.
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        float
+            The probability.
+
+        Examples
+        --------
+        >>> round(law.sizes_pmf((1, 1), (0.9, 0.9)), 3)
+        0.367
+        """
         return _from_log(self.sizes_logpmf(sizes, p), "sizes_logpmf")
 
     def information(self, p: Iterable[float]) -> Floats:
-        """The unconditional expected information, for p strictly between 0 and 1."""
+        """The unconditional expected information, for p strictly between 0 and 1.
+
+        Parameters
+        ----------
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        ndarray
+            A matrix, with a row and a column per arm.
+
+        Examples
+        --------
+        >>> law.information((0.5, 0.5)).diagonal().round(2)
+        array([4., 4.])
+        """
         chances = checks.probabilities(p, self.design.n_arms, interior=True)
         return information.unconditional_information(self.expected_sizes(chances), chances)
 
     def given(self, sizes: Iterable[int]) -> ConditionalLaw:
-        """The law of the successes, given these sizes."""
+        """The law of the successes, given these sizes.
+
+        Parameters
+        ----------
+        sizes : sequence of int
+            The subjects on each arm.
+
+        Returns
+        -------
+        ConditionalLaw
+            The conditional law.
+
+        Examples
+        --------
+        >>> law.given((1, 1)).mean((0.9, 0.9)).round(3)
+        array([0.859, 0.859])
+        """
         key = self._sizes(sizes, None)
         if key not in self._log_counts:
             raise ValueError(f"The sizes {key} are impossible under the design: {self.design}")
         return ConditionalLaw(self.design, Grid(self._log_counts[key]), labels_of(sizes))
 
     def expected_sizes(self, p: Iterable[float]) -> Floats:
-        """The mean number of subjects on each arm."""
+        """The mean number of subjects on each arm.
+
+        Parameters
+        ----------
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        ndarray
+            One mean per arm.
+
+        Examples
+        --------
+        >>> law.expected_sizes((0.9, 0.3)).round(2)
+        array([1.1, 0.9])
+        """
         blocks, p = self._log_counts.items(), checks.probabilities(p, self.design.n_arms)
         chances = [np.exp(block + log_likelihoods(sizes, p)).sum() for sizes, block in blocks]
         return np.asarray(chances @ np.array(list(self._log_counts)))
@@ -329,7 +668,7 @@ class ExactLaw(Printable):
     def _summary(self) -> Summary:
         return Summary(f"Exact law of {self.n} subjects", [("Design", str(self.design))])
 
-# %% ../../nbs/source/inference/laws.ipynb #714b2592
+# %% ../../nbs/source/inference/laws.ipynb #256ee26d
 LAWS = BoundedCache(mebibytes=640)
 
 
@@ -341,9 +680,26 @@ def _n_bytes(law: ExactLaw) -> float:
 
 
 def exact_law(design: Design, n: int) -> ExactLaw:
-    """The exact law of the successes and sizes of a trial planned for `n` subjects, for every p at once.
+    """The exact law of a trial's successes and sizes, for every p at once.
 
     Recent laws are kept, except those of designs that run code of yours.
+
+    Parameters
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    n : int
+        The planned number of subjects.
+
+    Returns
+    -------
+    ExactLaw
+        The law.
+
+    Examples
+    --------
+    >>> round(ac.exact_law(ac.RandomizedPlayTheWinner(), 2).sizes_pmf((1, 1), (0.9, 0.9)), 4)
+    0.3667
     """
     n_arms, n = checked_design(design).n_arms, checks.whole("n", n, least=1)
     design = planned_for(design, n)

@@ -14,13 +14,36 @@ from .._support.display import Printable, Summary, chance, interval, number, per
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 
-# %% ../../nbs/source/methods/results.ipynb #8c0511cc
+# %% ../../nbs/source/methods/results.ipynb #0f10d7d1
 @dataclass(frozen=True, repr=False, eq=False)
 class ConfidenceIntervals(Printable):
     """An interval for each arm's success probability. It unpacks as `low, high`.
 
-    `monte_carlo_error` has a row for the lower limits and one for the upper. It is zero if nothing
-    was `simulated`, and NaN for a simulated bootstrap, whose limits move in jumps.
+    Attributes
+    ----------
+    low, high : ndarray
+        Each arm's limits.
+    arms : tuple of str
+        The arms' names.
+    method, label : str
+        The method's name, and the same in words.
+    confidence_level : float
+        The level.
+    simultaneous : bool
+        Whether the level is for all arms together.
+    simulated : bool
+        Whether it comes from simulation.
+    monte_carlo_error : ndarray
+        A row for the lower limits and one for the upper. It is zero if nothing was simulated, and
+        NaN for a simulated bootstrap, whose limits move in jumps.
+    notes : tuple of str
+        What a reader should know about this result.
+
+    Examples
+    --------
+    >>> fit = ac.analyze(ac.Trial((3, 7), (17, 12)), ac.CompleteRandomization())
+    >>> fit.confidence_interval().low.round(3)
+    array([0.038, 0.277])
     """
 
     low: Floats
@@ -46,9 +69,32 @@ class ConfidenceIntervals(Printable):
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Printable):
-    """A treatment effect of `arm` against `reference`, with its interval.
+    """The effect of one arm against another, with its interval. Made by `Analysis.compare`.
 
-    `monte_carlo_error` is that of (estimate, low, high), and is zero if nothing was `simulated`.
+    Attributes
+    ----------
+    estimate, low, high : float
+        The effect and its limits.
+    measure : str
+        Which effect it is.
+    arm, reference : str
+        The two arms' names.
+    label : str
+        The method, in words.
+    confidence_level : float
+        The level.
+    simulated : bool
+        Whether it comes from simulation.
+    monte_carlo_error : sequence of float
+        That of (estimate, low, high), or zero if nothing was simulated.
+    notes : tuple of str
+        What a reader should know about this result.
+
+    Examples
+    --------
+    >>> fit = ac.analyze(ac.Trial((3, 7), (17, 12)), ac.CompleteRandomization())
+    >>> round(fit.compare("odds-ratio").estimate, 2)
+    6.06
     """
 
     estimate: float
@@ -77,12 +123,37 @@ class Comparison(Printable):
         )
         return Summary(title, facts, notes=self.notes)
 
-# %% ../../nbs/source/methods/results.ipynb #1f836968
+# %% ../../nbs/source/methods/results.ipynb #b409aa1d
 @dataclass(frozen=True, repr=False)
 class HypothesisTest(Printable):
-    """A test that `arm` and `reference` have the same success probability.
+    """A test that two arms have the same success probability. Made by `Analysis.test`.
 
-    With a `margin`, the null hypothesis is instead that the `measure` has that value.
+    Attributes
+    ----------
+    pvalue, statistic : float
+        The p-value, and the statistic that it ranks.
+    method, label : str
+        The test's name, and the same in words.
+    alternative : str
+        The direction that was tested.
+    arm, reference : str
+        The two arms' names.
+    simulated : bool
+        Whether it comes from simulation.
+    monte_carlo_error : float
+        That of the p-value.
+    measure : str or None
+        The effect that the margin is a value of.
+    margin : float or None
+        If there is one, the null hypothesis is instead that the effect has this value.
+    notes : tuple of str
+        What a reader should know about this result.
+
+    Examples
+    --------
+    >>> fit = ac.analyze(ac.Trial((3, 7), (17, 12)), ac.CompleteRandomization())
+    >>> round(fit.test(alternative="greater").pvalue, 4)
+    0.0304
     """
 
     pvalue: float
@@ -117,7 +188,21 @@ class HypothesisTest(Printable):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MultipleTests(Printable):
-    """The `tests` of every other arm against one reference, with Holm's `adjusted_pvalues`."""
+    """Every other arm against one reference. Made by `Analysis.test_all`.
+
+    Attributes
+    ----------
+    tests : tuple of HypothesisTest
+        Each arm's own test.
+    adjusted_pvalues : ndarray
+        The p-values after Holm's correction.
+
+    Examples
+    --------
+    >>> fit = ac.analyze(ac.Trial((1, 4, 7), (8, 8, 8)), ac.CompleteRandomization(n_arms=3))
+    >>> fit.test_all().adjusted_pvalues.round(3)
+    array([0.282, 0.02 ])
+    """
 
     tests: tuple[HypothesisTest, ...]
     adjusted_pvalues: Floats

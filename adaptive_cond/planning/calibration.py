@@ -26,16 +26,39 @@ from ..inference.z_tests import UnconditionalTest
 from .averages import Scenario, decision_chances
 from .settings import Settings, listing_cost, plan_settings
 
-# %% ../../nbs/source/planning/calibration.ipynb #bdeeb28a
+# %% ../../nbs/source/planning/calibration.ipynb #f291f372
 _RATES = 0.5, 0.3, 0.7, 0.1, 0.9
 
 
 @dataclass(frozen=True, repr=False)
 class Calibration(Printable):
-    """The lowest `threshold` that holds the type I error, with its `design`. Made by `calibrate`.
+    """The lowest threshold that holds the type I error. Made by `calibrate`.
 
-    `type_i_error` is at the common rate `p`, or the largest over all common rates if `p` is `None`.
-    `standard_error` is zero unless it was `simulated`.
+    Attributes
+    ----------
+    threshold : float
+        The threshold.
+    design : Design
+        The design that has it.
+    type_i_error : float
+        The error at the common rate `p`, or the largest over all common rates if `p` is `None`.
+    standard_error : float
+        That of the type I error, which is zero unless it was simulated.
+    simulated : bool
+        Whether it comes from simulation.
+    alpha : float
+        The level that was asked for.
+    p : float or None
+        The common rate that was asked for.
+    notes : tuple of str
+        What a reader should know about this result.
+
+    Examples
+    --------
+    >>> looks = ac.FixedSizes([(10, 10), (20, 20)])
+    >>> found = ac.calibrate(lambda x: looks.with_stopping(ac.Superiority(x)), 40, p=0.2)
+    >>> round(found.type_i_error, 3)
+    0.035
     """
 
     threshold: float
@@ -83,7 +106,7 @@ def _type_i_error(settings: Settings, p: float | None, enough: float) -> float:
             break
     return worst
 
-# %% ../../nbs/source/planning/calibration.ipynb #e4e6d79f
+# %% ../../nbs/source/planning/calibration.ipynb #1461b24a
 def _narrowed(steps: range, error: Callable[[int], float], alpha: float, is_chance: bool) -> range:
     """A short run of steps that holds the answer, found in fewer tries than halving would take.
 
@@ -127,11 +150,41 @@ def calibrate(
     n_trials: int = 10_000,
     rng: Seed = None,
 ) -> Calibration:
-    """The lowest threshold at which `make_design(threshold)` selects an arm with chance at most `alpha`.
+    """Find the lowest stopping threshold that holds the type I error.
 
-    That chance is taken when every arm has the rate `p`, or by default at the worst common rate. It
-    must fall as the threshold rises. The threshold has so many `decimals`, and lies within `bounds`:
-    by default 0.5 to 1, or 0 to 10 if the design takes a threshold above 1, as `ZBoundary` does.
+    Parameters
+    ----------
+    make_design : callable
+        ``make_design(threshold)`` returns a design. Its chance of selecting an arm must fall as the
+        threshold rises.
+    n : int
+        The planned number of subjects.
+    alpha : float
+        The largest allowed chance of selecting an arm when all are equal.
+    p : float, optional
+        The rate that all arms have. The default is the worst one.
+    bounds : (float, float), optional
+        Where to search: by default 0.5 to 1, or 0 to 10 if the design takes a threshold above 1, as
+        `ZBoundary` does.
+    decimals : int
+        The threshold's decimal places.
+    engine : {"auto", "exact", "monte-carlo"}
+        Whether to sum or to simulate. "auto" goes by the estimated cost.
+    n_trials : int
+        The number of trials, if they are simulated.
+    rng : int or numpy.random.Generator, optional
+        The seed for anything that is simulated.
+
+    Returns
+    -------
+    Calibration
+        The threshold, with its design and its error.
+
+    Examples
+    --------
+    >>> looks = ac.FixedSizes([(10, 10), (20, 20)])
+    >>> ac.calibrate(lambda x: looks.with_stopping(ac.Superiority(x)), 40, decimals=3).threshold
+    0.986
     """
     if not callable(make_design):
         raise TypeError(

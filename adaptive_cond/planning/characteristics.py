@@ -120,7 +120,7 @@ class _Stopping(_Allocation):
         """Each arm's chance of being closed for inferiority or futility."""
         return np.asarray(self._decisions[1])
 
-# %% ../../nbs/source/planning/characteristics.ipynb #4d8c1774
+# %% ../../nbs/source/planning/characteristics.ipynb #aafcb818
 class _Estimation(_Stopping):
     """How good the two estimates are."""
 
@@ -132,17 +132,65 @@ class _Estimation(_Stopping):
         )
 
     def bias(self, estimator: str) -> Floats:
-        """The bias of the "umle" or the "cmle"."""
+        """The bias of an estimate.
+
+        Parameters
+        ----------
+        estimator : {"umle", "cmle"}
+            The observed rate, or the conditional estimate.
+
+        Returns
+        -------
+        ndarray
+            One value per arm.
+
+        Examples
+        --------
+        >>> plan.bias("umle").round(3)
+        array([-0.03 ,  0.027])
+        """
         _, weights, errors = averages.estimation_errors(self._scenario, estimator)
         return weights @ errors
 
     def mse(self, estimator: str) -> Floats:
-        """The mean squared error of the "umle" or the "cmle"."""
+        """The mean squared error of an estimate.
+
+        Parameters
+        ----------
+        estimator : {"umle", "cmle"}
+            The observed rate, or the conditional estimate.
+
+        Returns
+        -------
+        ndarray
+            One value per arm.
+
+        Examples
+        --------
+        >>> plan.mse("umle").round(3)
+        array([0.025, 0.021])
+        """
         _, weights, errors = averages.estimation_errors(self._scenario, estimator)
         return weights @ errors**2
 
     def variance(self, estimator: str) -> Floats:
-        """The variance of the "umle" or the "cmle"."""
+        """The variance of an estimate.
+
+        Parameters
+        ----------
+        estimator : {"umle", "cmle"}
+            The observed rate, or the conditional estimate.
+
+        Returns
+        -------
+        ndarray
+            One value per arm.
+
+        Examples
+        --------
+        >>> plan.variance("umle").round(3)
+        array([0.024, 0.02 ])
+        """
         return averages.estimation_errors(self._scenario, estimator).variance()
 
     @property
@@ -153,31 +201,85 @@ class _Estimation(_Stopping):
         """
         return averages.relative_variance(self._scenario)
 
-# %% ../../nbs/source/planning/characteristics.ipynb #e9746955
+# %% ../../nbs/source/planning/characteristics.ipynb #f18497d5
 class _Inference(_Estimation):
     """How good the intervals and tests are."""
 
     def coverage(
         self, method: str, confidence_level: float = 0.95, *, simultaneous: bool = True
     ) -> Any:
-        """The chance that Bonferroni's intervals cover on all arms together.
+        """The chance that the arms' intervals cover. An empty arm gets [0, 1].
 
-        With `simultaneous=False`, an array of each arm's chance for its own interval at the level.
-        `method` is as in `Analysis.confidence_interval`. An empty arm gets [0, 1].
+        Parameters
+        ----------
+        method : str
+            A method of `Analysis.confidence_interval`.
+        confidence_level : float
+            The chance with which an interval should cover.
+        simultaneous : bool
+            Whether to ask that Bonferroni's intervals cover on all arms together.
+
+        Returns
+        -------
+        float or ndarray
+            One chance, or if not simultaneous, one for each arm's own interval.
+
+        Examples
+        --------
+        >>> round(plan.coverage("exact"), 3), round(plan.coverage("wald"), 3)
+        (0.99, 0.746)
         """
         return averages.coverage(self._scenario, method, confidence_level, simultaneous)
 
     def length(
         self, method: str, confidence_level: float = 0.95, *, simultaneous: bool = True
     ) -> Floats:
-        """The expected length of each arm's interval. The arguments are those of `coverage`.
+        """The expected length of each arm's interval.
 
         That of the likelihood-ratio interval comes from a grid, and is good to about 0.005.
+
+        Parameters
+        ----------
+        method : str
+            A method of `Analysis.confidence_interval`.
+        confidence_level : float
+            The chance with which an interval should cover.
+        simultaneous : bool
+            Apply Bonferroni's correction, so that all arms' intervals hold together.
+
+        Returns
+        -------
+        ndarray
+            One length per arm.
+
+        Examples
+        --------
+        >>> plan.length("exact").round(2)
+        array([0.8 , 0.69])
         """
         return averages.length(self._scenario, method, confidence_level, simultaneous)
 
     def relative_length(self, method: str, confidence_level: float = 0.95) -> float:
-        """The paper's Rel-L: a method's total expected length over the conditional bootstrap's."""
+        """The paper's Rel-L: a method's total expected length over the conditional bootstrap's.
+
+        Parameters
+        ----------
+        method : str
+            A method of `Analysis.confidence_interval`.
+        confidence_level : float
+            The chance with which an interval should cover.
+
+        Returns
+        -------
+        float
+            The ratio. Above 1, it favours the conditional bootstrap.
+
+        Examples
+        --------
+        >>> urn = ac.operating_characteristics(ac.SuccessDriven(), 25, (0.7, 0.7), conventions="paper")
+        >>> round(urn.relative_length("wald"), 2)
+        1.07
+        """
         lengths = [
             self.length(m, confidence_level).sum() for m in (method, "conditional-bootstrap")
         ]
@@ -192,7 +294,31 @@ class _Inference(_Estimation):
         arm: int | str = SECOND,
         reference: int | str = FIRST,
     ) -> float:
-        """The chance that an effect's interval covers. The options are as in `Analysis.compare`."""
+        """The chance that an effect's interval covers.
+
+        Parameters
+        ----------
+        measure : {"odds-ratio", "difference", "risk-ratio"}
+            The effect.
+        confidence_level : float
+            The chance with which an interval should cover.
+        method : str, optional
+            A method of `Analysis.compare`.
+        arm : int or str
+            The arm to compare, by index or name.
+        reference : int or str
+            The arm to compare it with, by index or name.
+
+        Returns
+        -------
+        float
+            The coverage.
+
+        Examples
+        --------
+        >>> round(plan.comparison_coverage("difference", method="likelihood-ratio"), 3)
+        0.98
+        """
         pair = self._scenario.settings.pair(arm, reference)
         question = Question(pair=pair, measure=measure, confidence_level=confidence_level)
         return averages.effect_coverage(self._scenario, method, question)
@@ -205,7 +331,29 @@ class _Inference(_Estimation):
         arm: int | str = SECOND,
         reference: int | str = FIRST,
     ) -> float:
-        """The expected length of the interval for the difference, by a method of `Analysis.compare`."""
+        """The expected length of the interval for the difference.
+
+        Parameters
+        ----------
+        method : str or None
+            A method of `Analysis.compare`.
+        confidence_level : float
+            The chance with which an interval should cover.
+        arm : int or str
+            The arm to compare, by index or name.
+        reference : int or str
+            The arm to compare it with, by index or name.
+
+        Returns
+        -------
+        float
+            The length.
+
+        Examples
+        --------
+        >>> round(plan.difference_length("anytime"), 2)
+        1.09
+        """
         question = Question(
             pair=self._scenario.settings.pair(arm, reference), confidence_level=confidence_level
         )
@@ -223,10 +371,39 @@ class _Inference(_Estimation):
         measure: str = "difference",
         margin: float | None = None,
     ) -> float:
-        """The chance that a test's p-value is at most `alpha`. Options are as in `Analysis.test`.
+        """The chance that a test's p-value is at most `alpha`.
 
         The randomization test's power is always simulated, from at most 2,000 trials. So is that of
         a test that is itself simulated, from `n_analyses`.
+
+        Parameters
+        ----------
+        method : str
+            A method of `Analysis.test`.
+        alpha : float
+            The level of the test.
+        alternative : {"two-sided", "greater", "less"}
+            "greater" means that `arm` is the better.
+        arm : int or str
+            The arm to compare, by index or name.
+        reference : int or str
+            The arm to compare it with, by index or name.
+        mid_p : bool
+            Count half of the observed outcome in each tail. Conditional methods only.
+        measure : {"difference", "risk-ratio", "odds-ratio"}
+            The effect that `margin` is a value of.
+        margin : float, optional
+            The effect under the null hypothesis, for non-inferiority.
+
+        Returns
+        -------
+        float
+            The power.
+
+        Examples
+        --------
+        >>> round(plan.power("conditional"), 2), round(plan.power("likelihood-ratio"), 2)
+        (0.11, 0.38)
         """
         pair = self._scenario.settings.pair(arm, reference)
         question = Question(
@@ -234,14 +411,26 @@ class _Inference(_Estimation):
         )
         return averages.power(self._scenario, method, question, alpha)
 
-# %% ../../nbs/source/planning/characteristics.ipynb #f9837a32
+# %% ../../nbs/source/planning/characteristics.ipynb #0dcabe85
 @dataclass(frozen=True, repr=False, eq=False)
 class OperatingCharacteristics(_Inference, Printable):
-    """How a design behaves at the true `p`. Made by `operating_characteristics`.
+    """How a design behaves at given true rates. Made by `operating_characteristics`.
 
     Bias, variance and mean squared error are per arm, over the outcomes with no empty arm and an
     identified estimate. Coverage, length and power count every outcome, unless the plan was made
     with the paper's conventions.
+
+    Attributes
+    ----------
+    p : ndarray
+        The true rates.
+
+    Examples
+    --------
+    >>> design = ac.ThompsonSampling(floor=0.25).with_burn_in(10).at_looks([10, 20, 30])
+    >>> plan = ac.operating_characteristics(design.with_stopping(ac.Superiority(0.97)), 30, (0.3, 0.7))
+    >>> round(plan.expected_size, 1), plan.selection.round(3)
+    (24.1, array([0.  , 0.63]))
     """
 
     p: Floats
@@ -270,13 +459,45 @@ class OperatingCharacteristics(_Inference, Printable):
         return self._settings.engine
 
     def at(self, p: Iterable[float]) -> Self:
-        """The same plan at another `p`. Whatever does not depend on p is reused."""
+        """The same plan at another `p`. Whatever does not depend on p is reused.
+
+        Parameters
+        ----------
+        p : sequence of float
+            Each arm's true success probability.
+
+        Returns
+        -------
+        OperatingCharacteristics
+            The new plan.
+
+        Examples
+        --------
+        >>> plan.at((0.5, 0.5)).selection.round(3)
+        array([0.046, 0.046])
+        """
         return replace(
             self, p=checks.probabilities(p, self.design.n_arms, self._settings.arms), _samples={}
         )
 
     def ending_at(self, size: int) -> Self:
-        """The same plan, among the trials that end at the look with this many subjects."""
+        """The same plan, among the trials that end at the look with this many subjects.
+
+        Parameters
+        ----------
+        size : int
+            The number of subjects at a look.
+
+        Returns
+        -------
+        OperatingCharacteristics
+            The plan, given that ending.
+
+        Examples
+        --------
+        >>> plan.ending_at(10).bias("umle").round(2)
+        array([-0.22,  0.22])
+        """
         if size not in self.looks:
             raise ValueError(f"size must be that of a look, one of {list(self.looks)}, not {size}")
         return replace(self, _ended_at=int(size))
@@ -288,9 +509,26 @@ class OperatingCharacteristics(_Inference, Printable):
         methods: Iterable[str] = ("exact", "wald"),
         confidence_level: float = 0.95,
     ) -> "DataFrame":
-        """A row for each look: the chance of ending there, and the bias and coverage of the trials that do.
+        """For each look, the chance of ending there, and those trials' bias and coverage.
 
-        Coverage is of each arm's own interval, by each of the `methods`.
+        Parameters
+        ----------
+        estimators : sequence of str
+            The estimates whose bias to include.
+        methods : sequence of str
+            The intervals whose coverage to include, for each arm by itself.
+        confidence_level : float
+            The chance with which an interval should cover.
+
+        Returns
+        -------
+        DataFrame
+            The table.
+
+        Examples
+        --------
+        >>> plan.by_look()["chance"].round(2).tolist()
+        [0.15, 0.29, 0.56]
         """
         import pandas as pd
 
@@ -309,13 +547,45 @@ class OperatingCharacteristics(_Inference, Printable):
         """The `power` when every arm has the mean of `p`. Use `at` for another common value.
 
         With a `margin`, the pair is moved to the nearest rates that have that effect.
+
+        Parameters
+        ----------
+        method : str
+            A method of `Analysis.test`.
+        **options
+            Those of `power`.
+
+        Returns
+        -------
+        float
+            The chance of rejecting.
+
+        Examples
+        --------
+        >>> round(plan.type_i_error("likelihood-ratio"), 3)
+        0.044
         """
         return self._at_null(options).power(method, **options)
 
     def standard_error(self, name: str, *arguments: Any, **options: Any) -> Any:
-        """The simulation error of a characteristic, as in `standard_error("coverage", "wald")`.
+        """The simulation error of a characteristic.
 
-        It is zero for one that is exact.
+        Parameters
+        ----------
+        name : str
+            The characteristic, such as "coverage".
+        *arguments, **options
+            What that characteristic takes.
+
+        Returns
+        -------
+        float or ndarray
+            The error, which is zero for an exact characteristic.
+
+        Examples
+        --------
+        >>> float(plan.standard_error("coverage", "wald"))
+        0.0
         """
         if (
             name.startswith("_")
@@ -345,11 +615,36 @@ class OperatingCharacteristics(_Inference, Printable):
         measure: str = "difference",
         margin: float | None = None,
     ) -> "DataFrame":
-        """The characteristics as one row. A per-arm column ends in the arm's number, from 1.
+        """The characteristics as one row.
 
-        `methods` are the intervals to include: by default the paper's five, or "exact" and "wald" under
-        simulation. `tests` add their power, with the options of `power`. Simulated
-        columns have their errors in columns "se_...".
+        Parameters
+        ----------
+        methods : sequence of str, optional
+            The intervals to include. The default is the paper's five, or "exact" and "wald" if
+            simulated.
+        tests : sequence of str
+            The tests whose power to include.
+        confidence_level : float
+            The chance with which an interval should cover.
+        alpha : float
+            The level of the test.
+        alternative : {"two-sided", "greater", "less"}
+            "greater" means that `arm` is the better.
+        measure : {"difference", "risk-ratio", "odds-ratio"}
+            The effect that `margin` is a value of.
+        margin : float, optional
+            The effect under the null hypothesis, for non-inferiority.
+
+        Returns
+        -------
+        DataFrame
+            A per-arm column ends in the arm's number, from 1. Simulated columns have their errors
+            in columns that start with ``se_``.
+
+        Examples
+        --------
+        >>> plan.to_frame(methods=["exact"], tests=["total"])["power_total"].round(2).item()
+        0.26
         """
         import pandas as pd
 
@@ -361,7 +656,7 @@ class OperatingCharacteristics(_Inference, Printable):
     def _summary(self) -> Summary:
         return plan_summary(self, self._settings, self._ended_at)
 
-# %% ../../nbs/source/planning/characteristics.ipynb #9cc31a9c
+# %% ../../nbs/source/planning/characteristics.ipynb #24b686ae
 def operating_characteristics(
     design: Design,
     n: int,
@@ -374,15 +669,40 @@ def operating_characteristics(
     rng: Seed = None,
     executor: Executor | None = None,
 ) -> OperatingCharacteristics:
-    """How a design and its analyses behave with `n` subjects planned, when the truth is `p`.
+    """How a design and its analyses behave, at given true rates.
 
-    With `conventions="paper"`, coverage and length follow Lane's tables. They then count only the
-    outcomes with a success and a failure on every arm, Wald's intervals are not clipped, and the
-    unconditional bootstrap is not renormalised after it drops resamples with an empty arm.
+    Parameters
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    n : int
+        The planned number of subjects.
+    p : sequence of float
+        Each arm's true success probability.
+    conventions : {"all-outcomes", "paper"}
+        With "paper", coverage and length follow Lane's tables. They then count only the outcomes
+        with a success and a failure on every arm, Wald's intervals are not clipped, and the
+        unconditional bootstrap is not renormalised after it drops resamples with an empty arm.
+    engine : {"auto", "exact", "monte-carlo"}
+        Whether to sum or to simulate. "auto" goes by the estimated cost.
+    n_trials : int
+        The number of trials, if they are simulated.
+    n_analyses : int
+        How many simulated trials get a conditional analysis of their own.
+    rng : int or numpy.random.Generator, optional
+        The seed for anything that is simulated.
+    executor : concurrent.futures.Executor, optional
+        Shares out those analyses, with the same results. Keep it open while you use the plan.
 
-    If the outcomes are too many to list, or `engine` is "monte-carlo", `n_trials` trials are
-    simulated. The characteristics that need a conditional analysis of each trial use `n_analyses`.
-    An `executor` shares out those analyses, with the same results. Keep it open while you use the plan.
+    Returns
+    -------
+    OperatingCharacteristics
+        A plan, which computes each characteristic when it is asked for.
+
+    Examples
+    --------
+    >>> ac.operating_characteristics(ac.RandomizedPlayTheWinner(), 50, (0.7, 0.5)).share.round(2)
+    array([0.6, 0.4])
     """
     chances = checks.probabilities(p, checked_design(design).n_arms)
     settings = plan_settings(design, n, engine, conventions, n_trials, n_analyses, rng)

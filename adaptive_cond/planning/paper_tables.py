@@ -25,7 +25,7 @@ from .printed_tables import PRINTED
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# %% ../../nbs/source/planning/paper_tables.ipynb #5d1b4b8a
+# %% ../../nbs/source/planning/paper_tables.ipynb #342b5950
 def _inverse_odds_ratio_weight(p: Floats) -> Floats:
     return (1 - p) * np.sqrt(p)
 
@@ -61,7 +61,20 @@ def _table_row(plan: OperatingCharacteristics) -> dict[str, float]:
 def reproduce_table(name: str) -> "DataFrame":
     """One of the paper's tables, recomputed exactly under the paper's conventions.
 
-    `name` is "sdd", "rpw", "neyman", "difference", "odds-ratio" or "relative-risk".
+    Parameters
+    ----------
+    name : str
+        "sdd", "rpw", "neyman", "difference", "odds-ratio" or "relative-risk".
+
+    Returns
+    -------
+    DataFrame
+        A row for each n and p.
+
+    Examples
+    --------
+    >>> ac.reproduce_table("rpw")["rel_var"].max().round(2).item()
+    1.29
     """
     import pandas as pd
 
@@ -75,6 +88,21 @@ def printed_table(name: str) -> "DataFrame":
 
     Lane (2019), Conditional Information and Inference in Response-Adaptive Allocation Designs,
     arXiv:1909.08364.
+
+    Parameters
+    ----------
+    name : str
+        As for `reproduce_table`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each n and p.
+
+    Examples
+    --------
+    >>> ac.printed_table("rpw")["rel_var"].max().item()
+    1.29
     """
     import pandas as pd
 

@@ -36,7 +36,7 @@ from ..trial import FIRST, SECOND, arm_pair
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# %% ../../nbs/source/planning/recommendation.ipynb #d7815229
+# %% ../../nbs/source/planning/recommendation.ipynb #9331d27f
 class Choice(NamedTuple):
     """One method, with the figure by which it is ranked."""
 
@@ -59,9 +59,27 @@ _PURPOSES = {
 class Recommendation(Printable):
     """The valid analyses of a design, ranked. Made by `recommend`.
 
-    `test`, `comparison`, `interval` and `estimate` name the best of each kind, as `Analysis` takes
-    them. `power_limit` is the most power that any valid test could have, with half of the level in each
-    tail if it is two-sided. It is NaN if it is not known.
+    Attributes
+    ----------
+    design : Design
+        The design.
+    n : int
+        The planned number of subjects.
+    p : sequence of float
+        The rates that were expected.
+    test, comparison, interval, estimate : str
+        The best of each kind, as `Analysis` takes them.
+    power_limit : float
+        The most power that any valid test could have, with half of the level in each tail if it is
+        two-sided. It is NaN if it is not known.
+    notes : tuple of str
+        What a reader should know about this result.
+
+    Examples
+    --------
+    >>> advice = ac.recommend(ac.RandomizedPlayTheWinner(), 16, (0.2, 0.8))
+    >>> round(advice.power_limit, 2)
+    0.64
     """
 
     design: Design
@@ -76,7 +94,18 @@ class Recommendation(Printable):
     _choices: tuple[Choice, ...]
 
     def to_frame(self) -> "DataFrame":
-        """A row for each method, with the best of each purpose first."""
+        """A row for each method, with the best of each purpose first.
+
+        Returns
+        -------
+        DataFrame
+            The table.
+
+        Examples
+        --------
+        >>> list(advice.to_frame().columns)
+        ['purpose', 'method', 'criterion', 'value', 'standard_error']
+        """
         import pandas as pd
 
         return pd.DataFrame(self._choices)
@@ -142,7 +171,7 @@ def _ranked(
         choices, key=lambda each: round(-each.value if purpose == "test" else each.value, 9)
     )
 
-# %% ../../nbs/source/planning/recommendation.ipynb #c09f2f99
+# %% ../../nbs/source/planning/recommendation.ipynb #b0e2bcd8
 def _advice(
     ranks: Mapping[str, list[Choice]], limit: float, two_arms: bool, kind: str
 ) -> list[str]:
@@ -187,10 +216,44 @@ def recommend(
     n_analyses: int = 200,
     rng: Seed = None,
 ) -> Recommendation:
-    """Rank the tests, intervals and estimates that are valid for a design, when the truth is `p`.
+    """Rank the tests, intervals and estimates that are valid for a design, before any data.
 
-    Tests go by their power, intervals by their mean length, and estimates by their error. The
-    options are those of `operating_characteristics` and its methods.
+    Tests go by their power, intervals by their mean length, and estimates by their error.
+
+    Parameters
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    n : int
+        The planned number of subjects.
+    p : sequence of float
+        The rates that you expect.
+    alpha : float
+        The level of the test.
+    alternative : {"two-sided", "greater", "less"}
+        "greater" means that `arm` is the better.
+    confidence_level : float
+        The chance with which an interval should cover.
+    arm : int or str
+        The arm to compare, by index or name.
+    reference : int or str
+        The arm to compare it with, by index or name.
+    engine : {"auto", "exact", "monte-carlo"}
+        Whether to sum or to simulate. "auto" goes by the estimated cost.
+    n_analyses : int
+        How many simulated trials get a conditional analysis of their own.
+    rng : int or numpy.random.Generator, optional
+        The seed for anything that is simulated.
+
+    Returns
+    -------
+    Recommendation
+        The best of each kind, and a table of all.
+
+    Examples
+    --------
+    >>> ac.recommend(ac.RandomizedPlayTheWinner(), 16, (0.2, 0.8)).estimate
+    'umle'
     """
     plan = operating_characteristics(design, n, p, engine=engine, n_analyses=n_analyses, rng=rng)
     arm, reference = arm_pair(labels_of(p) or tuple(map(str, range(design.n_arms))), arm, reference)

@@ -39,15 +39,37 @@ from .settings import listing_cost, plan_settings
 from .studies import grid_axis
 from ..trial import FIRST, SECOND, arm_pair
 
-# %% ../../nbs/source/planning/sample_sizes.ipynb #47c2462a
+# %% ../../nbs/source/planning/sample_sizes.ipynb #d2cc5b35
 @dataclass(frozen=True, repr=False)
 class SampleSize(Printable):
-    """The smallest candidate `n` that reached the goal, with its `power`.
+    """The smallest candidate size that reached the power. Made by `sample_size`.
 
-    `standard_error` is that of the power, and is zero unless it was `simulated`. `alpha` is the
-    level that was asked for, and `attained_level` the test's real type I error: the largest over
-    the null hypothesis, or if simulated, the one at the mean of p. `larger` holds the (n, power) of
-    any of the next few candidates that have less power.
+    Attributes
+    ----------
+    n : int
+        The size.
+    power, standard_error : float
+        Its power, and the error of that, which is zero unless it was simulated.
+    simulated : bool
+        Whether it comes from simulation.
+    method, alternative : str
+        The test, and its direction.
+    design : Design
+        The design.
+    alpha : float
+        The level that was asked for.
+    attained_level : float
+        The test's real type I error: the largest over the null hypothesis, or if simulated, the one
+        at the mean of p.
+    larger : tuple
+        The (n, power) of any of the next few candidates that have less power.
+    notes : tuple of str
+        What a reader should know about this result.
+
+    Examples
+    --------
+    >>> round(ac.sample_size(ac.RandomizedPlayTheWinner(), (0.2, 0.8), method="total").power, 2)
+    0.82
     """
 
     n: int
@@ -155,7 +177,7 @@ def _result(search: _Search, n: int, goal: float, further: Sequence[int]) -> Sam
     asked = search.method, search.alpha, search.question.alternative, search.design
     return SampleSize(n, power, error, search.is_simulated(n), *asked, level, larger, tuple(notes))
 
-# %% ../../nbs/source/planning/sample_sizes.ipynb #1874e403
+# %% ../../nbs/source/planning/sample_sizes.ipynb #10c99255
 def _rough_size(search: _Search, goal: float) -> int:
     """What equal arms would need, by the normal approximation. It says how far the search will go."""
     question, sides = search.question, 2 if search.question.alternative == "two-sided" else 1
@@ -190,11 +212,48 @@ def sample_size(
     ns: Iterable[int] | None = None,
     rng: Seed = None,
 ) -> SampleSize:
-    """The smallest n at which a test has at least this `power`, when the truth is `p`.
+    """The smallest trial in which a test has enough power.
 
-    The candidates `ns` are by default every n up to about four times what equal arms would need,
-    and at most 500. Give your own, such as range(100, 400, 20), for a large trial or where power
-    is simulated. The other options are those of `OperatingCharacteristics.power`.
+    Parameters
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    p : sequence of float
+        Each arm's true success probability.
+    power : float
+        The power to reach.
+    method : str
+        A method of `Analysis.test`.
+    alpha : float
+        The level of the test.
+    alternative : {"two-sided", "greater", "less"}
+        "greater" means that `arm` is the better.
+    arm : int or str
+        The arm to compare, by index or name.
+    reference : int or str
+        The arm to compare it with, by index or name.
+    mid_p : bool
+        Count half of the observed outcome in each tail. Conditional methods only.
+    measure : {"difference", "risk-ratio", "odds-ratio"}
+        The effect that `margin` is a value of.
+    margin : float, optional
+        The effect under the null hypothesis, for non-inferiority.
+    ns : sequence of int, optional
+        The candidates: by default every size up to about four times what equal arms would need, and
+        at most 500. Give your own, such as range(100, 400, 20), for a large trial or where power is
+        simulated.
+    rng : int or numpy.random.Generator, optional
+        The seed for anything that is simulated.
+
+    Returns
+    -------
+    SampleSize
+        The size, with its power and its real type I error.
+
+    Examples
+    --------
+    >>> ac.sample_size(ac.RandomizedPlayTheWinner(), (0.2, 0.8), method="total").n
+    27
     """
     chances = checks.probabilities(p, checked_design(design).n_arms)
     goal, alpha = checks.level("power", power), checks.level("alpha", alpha)

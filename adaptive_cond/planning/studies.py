@@ -27,7 +27,7 @@ from .tables import Columns, checked_columns, table_row
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# %% ../../nbs/source/planning/studies.ipynb #0e258ed6
+# %% ../../nbs/source/planning/studies.ipynb #324fb963
 def _rows(settings: Settings, ps: list[Floats], columns: Columns) -> list[dict[str, Any]]:
     settings = replace(settings)  # a copy, so that its law is released when the unit ends
     return [table_row(OperatingCharacteristics(p, settings, {}), settings, columns) for p in ps]
@@ -60,11 +60,56 @@ def study(
     n_analyses: int = 200,
     rng: Seed = None,
 ) -> "DataFrame":
-    """A DataFrame of operating characteristics, with a row for each design, n and p.
+    """Compare designs over several sizes and rates.
 
-    `designs` may be a dict, whose keys then name them. An `executor` runs the work in parallel,
-    with the same results. The other options, and the columns, are those of
-    `operating_characteristics` and its `to_frame`. The limits apply to each design and n.
+    The limits on time and memory apply to each design and size.
+
+    Parameters
+    ----------
+    designs : sequence or dict of Design
+        The designs. The keys of a dict name them.
+    ns : sequence of int
+        The planned sizes.
+    ps : sequence of sequences of float
+        The true rates of each scenario.
+    executor : concurrent.futures.Executor, optional
+        Shares out the work, with the same results.
+    methods : sequence of str, optional
+        The intervals to include. The default is the paper's five, or "exact" and "wald" if
+        simulated.
+    tests : sequence of str
+        The tests whose power to include.
+    confidence_level : float
+        The chance with which an interval should cover.
+    alpha : float
+        The level of the test.
+    alternative : {"two-sided", "greater", "less"}
+        "greater" means that the second arm is the better.
+    measure : {"difference", "risk-ratio", "odds-ratio"}
+        The effect that `margin` is a value of.
+    margin : float, optional
+        The effect under the null hypothesis, for non-inferiority.
+    conventions : {"all-outcomes", "paper"}
+        Whether coverage and length follow Lane's tables.
+    engine : {"auto", "exact", "monte-carlo"}
+        Whether to sum or to simulate. "auto" goes by the estimated cost.
+    n_trials : int
+        The number of trials, if they are simulated.
+    n_analyses : int
+        How many simulated trials get a conditional analysis of their own.
+    rng : int or numpy.random.Generator, optional
+        The seed for anything that is simulated.
+
+    Returns
+    -------
+    DataFrame
+        A row for each design, size and scenario, as from `OperatingCharacteristics.to_frame`.
+
+    Examples
+    --------
+    >>> table = ac.study([ac.RandomizedPlayTheWinner()], [20, 30], [(0.3, 0.7)], tests=["total"])
+    >>> table["power_total"].round(2).tolist()
+    [0.32, 0.52]
     """
     import pandas as pd
 

@@ -24,11 +24,32 @@ from .style import COLOURS, DASHES, axes_or_new, plain_legend
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# %% ../../nbs/source/plots/design_studies.ipynb #1abe9834
+# %% ../../nbs/source/plots/design_studies.ipynb #ae6d4127
 def side_by_side(table: "DataFrame", column: str, *, x: str = "n", ax: Axes | None = None) -> Axes:
-    """One `column` of a study against `x`, with a line for each design.
+    """One column of a study against another, with a line for each design.
 
     If the study varies in other ways too, each combination gets its own line.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of `study`.
+    column : str
+        The column to draw.
+    x : str
+        The column for the horizontal axis.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot.
+
+    Examples
+    --------
+    >>> table = ac.study([ac.RandomizedPlayTheWinner()], [10, 15, 20], [(0.3, 0.7)])
+    >>> ax = ac.plots.side_by_side(table, "failure_rate")
     """
     for name, value in ("column", column), ("x", x):
         checks.one_of(name, value, list(table.columns))
@@ -44,7 +65,7 @@ def side_by_side(table: "DataFrame", column: str, *, x: str = "n", ax: Axes | No
     plain_legend(ax)
     return ax
 
-# %% ../../nbs/source/plots/design_studies.ipynb #3f6ea812
+# %% ../../nbs/source/plots/design_studies.ipynb #31616497
 _CRITERIA = {
     "mse": "Mean squared error: UMLE / CMLE",
     "variance": "Rel-Var: UMLE / CMLE",
@@ -62,7 +83,27 @@ def advantage_map(
 ) -> Axes:
     """A map over (p1, p2) of the ratio by which conditioning wins, where it is above 1.
 
-    `criterion` is "mse", "variance" (the paper's Rel-Var) or "length" (its Rel-L).
+    Parameters
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    n : int
+        The planned number of subjects.
+    criterion : {"mse", "variance", "length"}
+        The mean squared error, or the paper's Rel-Var or Rel-L.
+    conventions : {"all-outcomes", "paper"}
+        Whether coverage and length follow Lane's tables.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot.
+
+    Examples
+    --------
+    >>> ax = ac.plots.advantage_map(ac.SuccessDriven(), 15)
     """
     checks.one_of("criterion", criterion, _CRITERIA)
     plan = operating_characteristics(
@@ -91,7 +132,7 @@ def advantage_map(
     ax.set(xlabel="p₁", ylabel="p₂", aspect="equal", title="Conditioning wins where it is blue")
     return ax
 
-# %% ../../nbs/source/plots/design_studies.ipynb #ad9df6e5
+# %% ../../nbs/source/plots/design_studies.ipynb #7761eb74
 def coverage_curves(
     design: Design,
     n: int,
@@ -101,7 +142,32 @@ def coverage_curves(
     confidence_level: float = 0.95,
     ax: Axes | None = None,
 ) -> Axes:
-    """The exact simultaneous coverage of each interval against p1, over every outcome."""
+    """The exact simultaneous coverage of each interval against p1, over every outcome.
+
+    Parameters
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    n : int
+        The planned number of subjects.
+    p2 : float
+        The second arm's rate.
+    methods : sequence of str
+        Methods of `Analysis.confidence_interval`.
+    confidence_level : float
+        The chance with which an interval should cover.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot.
+
+    Examples
+    --------
+    >>> ax = ac.plots.coverage_curves(ac.SuccessDriven(), 15, methods=["exact", "wald"])
+    """
     plan = operating_characteristics(checked_design(design, 2), n, (0.5, p2), engine="exact")
     names = checks.listed("methods", methods, "names")
     curves, ax = coverage_by_p1(plan, names, confidence_level), axes_or_new(ax)

@@ -18,11 +18,32 @@ from ..designs.urns import RandomizedPlayTheWinner, SuccessDriven
 from ..planning.sweeps import information_by_size
 from .style import COLOURS, axes_or_new, figure_or_new
 
-# %% ../../nbs/source/plots/efficiency.ipynb #e0b2668d
+# %% ../../nbs/source/plots/efficiency.ipynb #73da3798
 def efficiency_distribution(
     design: Design, p: Iterable[float], *, ns: Sequence[int] = (25, 50, 100), ax: Axes | None = None
 ) -> Axes:
-    """The exact distribution function of the relative efficiency, given that no arm is empty."""
+    """The exact distribution function of the relative efficiency, given that no arm is empty.
+
+    Parameters
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    p : sequence of float
+        Each arm's true success probability.
+    ns : sequence of int
+        The sizes of trial, each of which gets a curve.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot.
+
+    Examples
+    --------
+    >>> ax = ac.plots.efficiency_distribution(ac.SuccessDriven(), (0.9, 0.9), ns=[15, 30])
+    """
     chances, ax = checks.probabilities(p, 2, interior=True), axes_or_new(ax)
     for i, n in enumerate(ns):
         by_size, style = information_by_size(design, n, chances), [":", "--", "-"][i % 3]
@@ -36,7 +57,22 @@ def efficiency_distribution(
 
 
 def paper_figure(figure: Figure | None = None) -> Figure:
-    """The paper's Figure 1: the relative efficiency for three designs, three p and three n."""
+    """The paper's Figure 1: the relative efficiency for three designs, three p and three n.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The plot.
+
+    Examples
+    --------
+    >>> figure = ac.plots.paper_figure()
+    """
     figure = figure_or_new(figure, (8, 7))
     designs = {"RPW": RandomizedPlayTheWinner(), "SDD": SuccessDriven()}
     for row, (name, design) in zip(

@@ -15,7 +15,7 @@ from ..methods.results import ConfidenceIntervals
 from ..methods.table import EXACT
 from .style import COLOURS, axes_or_new, plain_text
 
-# %% ../../nbs/source/plots/estimates.ipynb #6be13c09
+# %% ../../nbs/source/plots/estimates.ipynb #f092685a
 def forest(
     analysis: Analysis,
     *,
@@ -23,7 +23,29 @@ def forest(
     confidence_level: float = 0.95,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each arm's CMLE and interval, with the UMLE beside it."""
+    """Each arm's CMLE and interval, with the UMLE beside it.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        The analysis of one trial.
+    method : str
+        A method of `Analysis.confidence_interval`.
+    confidence_level : float
+        The chance with which an interval should cover.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot.
+
+    Examples
+    --------
+    >>> fit = ac.analyze(ac.Trial((3, 7), (17, 12)), ac.RandomizedPlayTheWinner())
+    >>> ax = ac.plots.forest(fit, method="mid-p")
+    """
     intervals = analysis.confidence_interval(confidence_level, method=method)
     return draw_forest(
         analysis, intervals, axes_or_new(ax, 1.5 + 0.5 * analysis.trial.n_arms), ("CMLE", "UMLE")

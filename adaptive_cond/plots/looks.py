@@ -121,7 +121,7 @@ def _draw_watched(
         ax.plot(sizes, levels, dashes, **line, label=f"{type(rule).__name__} threshold")
     ax.set(ylabel=quantity if len(watched) == 1 else "Posterior chance", ylim=(-0.04, 1.04))
 
-# %% ../../nbs/source/plots/looks.ipynb #734ed7e2
+# %% ../../nbs/source/plots/looks.ipynb #5604e2e4
 def course(
     trial: Trial | Sequence[Trial],
     design: Design,
@@ -129,9 +129,28 @@ def course(
     n: int | None = None,
     figure: Figure | None = None,
 ) -> Figure:
-    """A trial over its looks: what the stopping rules watched, their thresholds, and the allocation.
+    """A trial over its looks: what the stopping rules watched, and the allocation.
 
-    Give a trial in known order, or a list of the counts so far at each look. `n` is as in `analyze`.
+    Parameters
+    ----------
+    trial : Trial or list of Trial
+        A trial in known order, or the counts so far at each look.
+    design : Design
+        The design that allocates the subjects.
+    n : int, optional
+        As for `analyze`.
+    figure : matplotlib.figure.Figure, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The plot.
+
+    Examples
+    --------
+    >>> design = ac.FixedSizes([(97, 101), (134, 143)]).with_stopping(ac.ZBoundary((2.7965, 1.9774)))
+    >>> figure = ac.plots.course(list(ac.datasets.musec().values()), design)
     """
     trials = (
         [trial]
@@ -202,9 +221,27 @@ def accrual(trial: Trial, *, figure: Figure | None = None) -> Figure:
     plain_legend(upper, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
     return figure
 
-# %% ../../nbs/source/plots/looks.ipynb #b0002110
+# %% ../../nbs/source/plots/looks.ipynb #db6d5baa
 def size_distribution(plan: OperatingCharacteristics, *, ax: Axes | None = None) -> Axes:
-    """The chance of ending at each look, divided by which arm is selected."""
+    """The chance of ending at each look, divided by which arm is selected.
+
+    Parameters
+    ----------
+    plan : OperatingCharacteristics
+        The plan of a design with looks.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The plot.
+
+    Examples
+    --------
+    >>> design = ac.FixedSizes([(10, 10), (20, 20)]).with_stopping(ac.Superiority(0.99))
+    >>> ax = ac.plots.size_distribution(ac.operating_characteristics(design, 40, (0.3, 0.7)))
+    """
     ax, sizes, chances = axes_or_new(ax, 3.2), np.array(plan.looks), plan.stopping
     selected = np.array(
         [

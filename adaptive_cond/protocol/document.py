@@ -34,7 +34,7 @@ from ..reading.reader import read_strata, read_trial
 from ..reading.text_files import decode
 from ..trial import Trial, arm_index
 
-# %% ../../nbs/source/protocol/document.ipynb #fa5393f5
+# %% ../../nbs/source/protocol/document.ipynb #714ad4e3
 FORMAT = 1
 _DATA_KEYS = [
     name for name in OPTION_NAMES if name not in ("arms", "catalog")
@@ -43,11 +43,32 @@ _DATA_KEYS = [
 
 @dataclass(frozen=True, repr=False)
 class Protocol(Printable):
-    """A `design` and the `plan` of its analysis, with what else should be fixed before the data are seen.
+    """A design and the plan of its analysis, with all else that is fixed before the data are seen.
 
-    `arms` names the arms in the design's order. `data` holds options of `read_trial`, or of
-    `read_strata`. `n` is the planned size, if the design has no looks to give it. `seed` is for
-    anything that is simulated. `source` is the name and SHA-256 checksum of the file that it was read from.
+    Parameters
+    ----------
+    design : Design
+        The design that allocates the subjects.
+    plan : AnalysisPlan, optional
+        The primary analysis.
+    arms : sequence of str, optional
+        The arms' names, in the design's order.
+    data : mapping
+        Options of `read_trial`, or of `read_strata`.
+    n : int, optional
+        The planned size, if the design has no looks to give it.
+    seed : int, optional
+        The seed for anything that is simulated.
+    title : str
+        The trial's name.
+    source : (str, str), optional
+        The name and SHA-256 checksum of the file that it was read from.
+
+    Examples
+    --------
+    >>> protocol = ac.Protocol(ac.RandomizedPlayTheWinner(), arms=("placebo", "drug"))
+    >>> protocol.arms
+    ('placebo', 'drug')
     """
 
     design: Design
@@ -82,7 +103,26 @@ class Protocol(Printable):
             values["plan"] = replace(plan, reference=reference)
 
     def read(self, source: object, **options: Any) -> Trial | dict[str, Trial]:
-        """Read the data as the protocol says: a trial, or a dict of strata. `options` may add to what it says."""
+        r"""Read the data as the protocol says.
+
+        Parameters
+        ----------
+        source : str, pathlib.Path, file or DataFrame
+            As for `read_trial`.
+        **options
+            Options of `read_trial` that the protocol does not give.
+
+        Returns
+        -------
+        Trial or dict of Trial
+            The trial, or its strata.
+
+        Examples
+        --------
+        >>> import io
+        >>> protocol.read(io.StringIO("arm,response\ndrug,1\nplacebo,0\ndrug,1\n")).sizes.tolist()
+        [1, 2]
+        """
         stated = {**self.data, **({} if self.arms is None else {"arms": list(self.arms)})}
         for name in options.keys() & stated.keys():
             if options[name] != stated[name]:
@@ -91,7 +131,25 @@ class Protocol(Printable):
         return read_strata(source, **given) if "stratum" in given else read_trial(source, **given)
 
     def analyze(self, data: object, **options: Any) -> Analysis | StratifiedAnalysis:
-        """Analyse a trial, a dict of strata or a file. `options` are those of `analyze`."""
+        """Analyse data under the protocol's design.
+
+        Parameters
+        ----------
+        data : Trial, dict of Trial or file
+            A trial, its strata, or anything that `read` takes.
+        **options
+            Those of `analyze`.
+
+        Returns
+        -------
+        Analysis or StratifiedAnalysis
+            The analysis.
+
+        Examples
+        --------
+        >>> protocol.analyze(ac.Trial((3, 9), (10, 15), protocol.arms)).cmle.round(2)
+        array([0.31, 0.62])
+        """
         trials = data if isinstance(data, Trial | Mapping) else self.read(data)
         for trial in [trials] if isinstance(trials, Trial) else trials.values():
             if self.arms is not None and trial.arms != self.arms:
@@ -106,7 +164,18 @@ class Protocol(Printable):
         )
 
     def to_toml(self) -> str:
-        """The text of its file."""
+        """The text of its file.
+
+        Returns
+        -------
+        str
+            TOML.
+
+        Examples
+        --------
+        >>> "format = 1" in protocol.to_toml()
+        True
+        """
         import tomli_w
 
         arms, planned = None if self.arms is None else tuple(self.arms), self.design.conduct.planned
@@ -126,7 +195,17 @@ class Protocol(Printable):
         return tomli_w.dumps(_plain(top | tables))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it as a TOML file. If anything fails, an existing file is left as it was."""
+        """Write it as a TOML file. If anything fails, an existing file is left as it was.
+
+        Parameters
+        ----------
+        path : str or pathlib.Path
+            The file to write.
+
+        Examples
+        --------
+        >>> protocol.save("trial.toml")
+        """
         save_text(path, self.to_toml())
 
     def _summary(self) -> Summary:
@@ -141,7 +220,7 @@ class Protocol(Printable):
         )
         return Summary(self.title or "Protocol", [fact for fact in facts if fact[1]])
 
-# %% ../../nbs/source/protocol/document.ipynb #88a83923
+# %% ../../nbs/source/protocol/document.ipynb #acbb0c32
 def _plain(value: Any) -> Any:
     """A value in the types that TOML has, without the entries that are `None`."""
     if isinstance(value, Mapping):
@@ -174,7 +253,24 @@ def _protocol_of(document: dict[str, Any], source: tuple[str, str]) -> Protocol:
 
 
 def read_protocol(path: str | os.PathLike[str]) -> Protocol:
-    """Read a protocol from a TOML file. `adaptive-cond protocol FILE` writes one to start from."""
+    """Read a protocol from a TOML file. `adaptive-cond protocol FILE` writes one to start from.
+
+    Parameters
+    ----------
+    path : str or pathlib.Path
+        The file. Nothing in it is ever run as code.
+
+    Returns
+    -------
+    Protocol
+        The protocol.
+
+    Examples
+    --------
+    >>> ac.Protocol(ac.RandomizedPlayTheWinner().with_burn_in(6)).save("trial.toml")
+    >>> print(ac.read_protocol("trial.toml").design)
+    Randomized play-the-winner RPW(1, 1), after a permuted block of 6
+    """
     with Path(path).expanduser().open("rb") as file:
         data, name = file.read(2**20 + 1), Path(path).name
     if len(data) > 2**20:

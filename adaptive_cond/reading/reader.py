@@ -130,7 +130,7 @@ def _read(source: object, options: Options) -> dict[str, Trial]:
         checks.warn(notice)
     return trials
 
-# %% ../../nbs/source/reading/reader.ipynb #084370d3
+# %% ../../nbs/source/reading/reader.ipynb #238b0234
 def read_trial(
     source: object,
     *,
@@ -152,34 +152,90 @@ def read_trial(
     failure_count: str | None = None,
     catalog: object = None,
 ) -> Trial:
-    """Read a trial from a path, an open file or a DataFrame.
+    r"""Read a trial from a path, an open file or a DataFrame.
 
     A file may be text (CSV, TSV), a workbook (xlsx, xls, ods), or from SAS, Stata or SPSS. If it
-    can be read in ways that disagree, an error names them and the option that settles it.
+    can be read in ways that disagree, an error names them and the option that settles it. Most
+    files need no option.
 
-    `arm` and `response` name the columns, if their names are unusual. In a table of counts,
-    `response` names the successes and `size` the subjects, or `failure_count` the failures. If each row stands for several subjects,
-    `count` names the column that says how many, or is False. `arms` lists the arms, control first.
+    Parameters
+    ----------
+    source : str, pathlib.Path, file or DataFrame
+        A row per subject, or a table of counts.
+    arm : str, optional
+        The column of arms.
+    response : str, optional
+        The column of responses, or in a table of counts, of successes.
+    success : value or list, optional
+        What means a success.
+    order : str, optional
+        A column of numbers or dates to sort by. The default is the file's order.
+    arms : sequence of str, optional
+        The arms, control first.
+    failure : value or list, optional
+        What means a failure.
+    missing : {"error", "failure", "success", "drop"}
+        What a subject with any other response counts as.
+    subject : str or False, optional
+        The identifier that must not repeat.
+    size : str, optional
+        In a table of counts, the column of subjects.
+    count : str or False, optional
+        The column that says how many subjects each row stands for.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        For dates that are ambiguous.
+    sheet : str, optional
+        The sheet of a workbook.
+    encoding : str, optional
+        The encoding of a text file.
+    where : mapping, optional
+        The value, or the values, to keep in each of some columns, as in {"PARAMCD": "RESP"}.
+    probability : str, optional
+        The column with the logged chance of the arm that was given. `analyze` checks it.
+    failure_count : str, optional
+        In a table of counts, the column of failures.
+    catalog : str or pathlib.Path, optional
+        The file that holds a SAS data set's value labels.
 
-    `success` and `failure` give the value, or the list of values, that means each. `missing` says
-    what a subject with any other value counts as: "error", "failure", "success" or "drop".
+    Returns
+    -------
+    Trial
+        The trial. Its `notes` and `reading` say how the file was read.
 
-    Rows keep the file's order unless `order` names a column of numbers or dates. `date_order` is
-    "dmy", "mdy" or "ymd", for dates that are ambiguous. `subject` names the identifier that must
-    not repeat, or is False. `sheet` and `encoding` are needed only if they cannot be detected.
-
-    `where` maps columns to the value, or the values, to keep, as in {"PARAMCD": "RESP"}.
-    `probability` names the logged chance of the arm that each subject was given, which `analyze`
-    checks against the design. `catalog` is the file that holds a SAS data set's value labels.
+    Examples
+    --------
+    >>> import io
+    >>> log = io.StringIO("arm,response\ndrug,yes\nplacebo,no\ndrug,yes\n")
+    >>> ac.read_trial(log, arms=["placebo", "drug"]).successes.tolist()
+    [0, 2]
     """
     given = {name: value for name, value in locals().items() if name in OPTION_NAMES}
     return _read(source, Options(**given))[""]
 
 
 def read_strata(source: object, *, stratum: str, **options: Any) -> dict[str, Trial]:
-    """Read a trial for each value in the column `stratum`. The options are those of `read_trial`.
+    r"""Read a trial for each stratum in a file.
 
-    Every stratum lists all of the arms, in the same order.
+    Parameters
+    ----------
+    source : str, pathlib.Path, file or DataFrame
+        As for `read_trial`.
+    stratum : str
+        The column of strata.
+    **options
+        Those of `read_trial`.
+
+    Returns
+    -------
+    dict of Trial
+        A trial for each stratum. All list the same arms, in the same order.
+
+    Examples
+    --------
+    >>> import io
+    >>> log = io.StringIO("site,arm,response\nnorth,a,1\nnorth,b,0\nsouth,a,0\nsouth,b,1\n")
+    >>> list(ac.read_strata(log, stratum="site"))
+    ['north', 'south']
     """
     if unknown := sorted(set(options) - set(OPTION_NAMES)):
         raise TypeError(

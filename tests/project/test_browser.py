@@ -1,77 +1,25 @@
-"""The built website and the live explorers, in Chromium."""
+"""The built website, in Chromium."""
 
-import functools
-import http.server
-import os
 import re
-import shutil
-import socket
-import subprocess
-import sys
-import threading
-import time
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
 SITE = ROOT / "_site"
 NOTEBOOKS = (p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
 PAGES = sorted(path.relative_to(ROOT).with_suffix("").as_posix() for path in NOTEBOOKS)
-(EXPLORERS,) = (page for page in PAGES if page.endswith("_explorers"))
+# Formulas and tables that pass the edge of the page, with no box around them that scrolls.
+CUT_OFF = """[...document.querySelectorAll("article mjx-math, article table")].filter((element) => {
+  if (element.getBoundingClientRect().right <= 391) return false;
+  for (let box = element.parentElement; box.tagName !== "ARTICLE"; box = box.parentElement) {
+    if (/auto|scroll/.test(getComputedStyle(box).overflowX)) return false;
+  }
+  return true;
+}).map((element) => element.outerHTML.slice(0, 80))"""
 pytestmark = pytest.mark.slow
-
-
-def need(present, what):
-    if not present:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    need(path, "chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=path, args=["--disable-background-networking"]
-        )
-
-
-@pytest.fixture(scope="module")
-def site():
-    need((SITE / "index.html").exists(), "the website: run `make site`")
-
-    class Quiet(http.server.SimpleHTTPRequestHandler):
-        def log_message(self, *_):
-            pass
-
-    with http.server.ThreadingHTTPServer(
-        ("127.0.0.1", 0), functools.partial(Quiet, directory=SITE)
-    ) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
-@pytest.fixture
-def page(browser):
-    """A phone-sized page that blocks outside requests, and lists its faults."""
-    page = browser.new_page(viewport={"width": 390, "height": 800})
-    page.faults = []
-
-    def block(route):
-        page.faults.append(route.request.url)
-        route.abort()
-
-    page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), block)
-    page.on("console", lambda message: message.type == "error" and page.faults.append(message.text))
-    page.on("pageerror", lambda error: page.faults.append(str(error)))
-    yield page
-    page.close()
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -84,7 +32,10 @@ def test_page(page, site, name):
     loaded = (
         "performance.getEntries().reduce((sum, entry) => sum + (entry.decodedBodySize ?? 0), 0)"
     )
-    assert page.evaluate(loaded) < 3e6
+    assert page.evaluate(loaded) < 3e6  # with MathJax and the fonts, which all pages share
+    assert (SITE / f"{name}.html").stat().st_size < 2e6
+    assert page.evaluate(CUT_OFF) == []
+    assert (SITE / f"{name}.ipynb").read_bytes() == (ROOT / f"{name}.ipynb").read_bytes()
     assert page.locator("mjx-merror, .stderr, .traceback").count() == 0
     assert page.locator(".related-pages a").count() >= 1
     assert all(
@@ -105,30 +56,8 @@ def test_page(page, site, name):
         "pre, code, script, style, mjx-container", "es => es.forEach(e => e.remove())"
     )
     assert not re.findall(
-        r"\\[a-zA-Z(\[]+|\$\S|#\||```|\*\*", page.locator("article").text_content()
+        r"\\[a-zA-Z(\[]+|\$\S|#\||```|\*\*(?!options)", page.locator("article").text_content()
     )
-    assert not page.faults
-
-
-def test_static_sliders_change_the_figure_and_the_numbers(page, site):
-    page.goto(f"{site}/{EXPLORERS}.html")
-    explorers = page.locator(".ac-explorer").all()
-    assert len(explorers) == 5
-    for explorer in explorers:
-        expect(explorer.locator("svg").first).to_be_visible()
-        for control in explorer.locator("input, select").all():
-            before = [
-                explorer.locator(part).inner_html() for part in (".ac-panels", ".ac-sentence")
-            ]
-            control.press("ArrowDown")
-            if [
-                explorer.locator(part).inner_html() for part in (".ac-panels", ".ac-sentence")
-            ] == before:
-                control.press("ArrowUp")
-            assert explorer.locator(".ac-panels").inner_html() != before[0]
-            assert explorer.locator(".ac-sentence").inner_html() != before[1]
-    page.get_by_role("button", name="Play").click()
-    expect(explorers[-1]).to_contain_text("Subject 14", timeout=20_000)
     assert not page.faults
 
 
@@ -144,26 +73,25 @@ def test_search(page, site):
     assert not page.faults
 
 
-def test_a_live_slider_changes_its_figure(page):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    options = "--no-browser", "--Voila.ip=127.0.0.1", f"--port={port}", "--Voila.port_retries=0"
-    with subprocess.Popen(
-        [sys.executable, "-m", "voila", *options, ROOT / f"{EXPLORERS}.ipynb"]
-    ) as voila:
-        try:
-            while voila.poll() is None:
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.2)
-            page.set_viewport_size({"width": 1100, "height": 900})
-            page.goto(f"http://127.0.0.1:{port}", timeout=120_000)
-            images = page.locator("img.widget-image")
-            expect(images).to_have_count(5, timeout=120_000)
-            before = images.first.get_attribute("src")
-            page.locator(".noUi-handle").nth(1).press("ArrowRight")
-            expect(images.first).not_to_have_attribute("src", before, timeout=60_000)
-        finally:
-            voila.terminate()
+def test_imports_and_plotting_code_are_folded(page, site):
+    page.goto(f"{site}/nbs/tutorial/02_why.html")
+    expect(page.locator("article img").first).to_be_visible()
+    for label, code in ("Show the imports", "import numpy"), ("Show the plotting code", "subplots"):
+        cell = page.locator("pre", has_text=code).first
+        expect(cell).to_be_hidden()
+        page.get_by_text(label).first.click()
+        expect(cell).to_be_visible()
+    assert page.locator("button.copybtn").count() > 2
+    expect(page.locator(".sidebar-tree a[href*='source/trial']")).to_be_hidden()
+
+
+def test_each_name_in_the_reference_has_an_example_and_its_source(page, site):
+    page.goto(f"{site}/nbs/reference/api.html")
+    entries = page.eval_on_selector_all(
+        "dl.py:not(.property)",
+        """es => es.map(e => [e.firstElementChild.id, e.textContent.includes(">>>"),
+           !!e.firstElementChild.querySelector("a[href*='#def-']")])""",
+    )
+    assert len(entries) > 100 and all(map(all, entries))
+    linked = page.eval_on_selector_all(".ac-names a", "es => es.map(e => e.hash.slice(1))")
+    assert set(linked) <= {name for name, *_ in entries}
