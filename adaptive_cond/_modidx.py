@@ -2102,6 +2102,8 @@ d = { 'settings': {'doc_baseurl': '/', 'doc_host': '', 'git_url': '', 'lib_path'
                                                                                                           'adaptive_cond/planning/recommendation.py'),
                                                        'adaptive_cond.planning.recommendation._guaranteed': ( 'source/planning/recommendation.html#_guaranteed',
                                                                                                               'adaptive_cond/planning/recommendation.py'),
+                                                       'adaptive_cond.planning.recommendation._matching_first': ( 'source/planning/recommendation.html#_matching_first',
+                                                                                                                  'adaptive_cond/planning/recommendation.py'),
                                                        'adaptive_cond.planning.recommendation._ranked': ( 'source/planning/recommendation.html#_ranked',
                                                                                                           'adaptive_cond/planning/recommendation.py'),
                                                        'adaptive_cond.planning.recommendation.recommend': ( 'source/planning/recommendation.html#recommend',

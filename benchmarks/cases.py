@@ -80,21 +80,10 @@ def shares(n: int, *tests: str) -> object:
     return plan.share, plan.failure_rate, [plan.power(test) for test in tests]
 
 
-def redraw(slider: str) -> float:
-    """The slowest explorer's median time to redraw near n = 50."""
-    slowest = 0.0
-    for name in "information", "cmle", "coverage", "unfolding":
-        controls = getattr(ac.widgets, f"{name}_explorer")().children[1].children
-        n, p2 = (next(c for c in controls if c.description == label) for label in ("n", "p₂"))
-        moves = [(n, 40), (n, 45), (n, 50)] if slider == "n" else [(p2, 0.2), (p2, 0.3), (p2, 0.6)]
-        n.value, times = 35 if slider == "n" else 50, []
-        for control, value in moves:
-            start = time.perf_counter()
-            control.value = value
-            times.append(time.perf_counter() - start)
-        slowest = max(slowest, times[-1] if slider == "n" else statistics.median(times))
-        TABLES.clear()
-    return slowest
+def explorer(job: str) -> float:
+    import explorers  # here, so that the other jobs do not pay for a browser's imports
+
+    return float(getattr(explorers, job)())
 
 
 def cold(*command: str | Path, **environment: str) -> float:
@@ -214,8 +203,8 @@ CASES: dict[str, Callable[[], float]] = {
     "Baseline: only their CMLEs, by Newton for each outcome": partial(
         timed, baselines.newton_for_each_outcome
     ),
-    "Slowest explorer, moving p at n = 50": partial(redraw, "p"),
-    "Slowest explorer, moving n to 50": partial(redraw, "n"),
+    "Slowest explorer, moving p in the browser": partial(explorer, "moving_p"),
+    "Slowest explorer, moving n to 50 in a notebook": partial(explorer, "moving_n"),
     "Cold: import and the demo": partial(
         cold, Path(sys.executable).with_name("adaptive-cond"), "demo"
     ),

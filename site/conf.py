@@ -12,13 +12,14 @@ nb_execution_mode = "off"  # prepare.py has run the notebooks
 nb_render_markdown_format = "myst"
 nb_merge_streams = True
 highlight_language = "none"
-smartquotes = False  # a quoted option must paste into Python
+smartquotes_action = "D"  # dashes alone, since a quoted option must paste into Python
 mathjax_path = "mathjax/tex-chtml.js"
 
 add_module_names = False
 autodoc_typehints = "none"  # the docstrings give the types in words
 default_role = "py:obj"
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_google_docstring = False
 napoleon_use_param = napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 copybutton_exclude = ".linenos, .gp, .go"  # prompts and output

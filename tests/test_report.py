@@ -90,7 +90,7 @@ def test_it_records_its_sources_and_keeps_their_text_as_text(tmp_path):
         "line 7",
     ):
         assert part in page
-    assert datetime.date.today().isoformat()[:4] in page and "Arm CMLE=" in page
+    assert datetime.date.today().isoformat()[:4] in page and "The arm &#x27;CMLE=" in page
     assert not re.search("<[iu]>|\x1b", page)
     for picture in re.findall('base64,(.*?)"', page):
         ElementTree.fromstring(base64.b64decode(picture))

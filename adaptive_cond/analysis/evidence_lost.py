@@ -33,7 +33,7 @@ def information_kept(trial: Trial, law: ConditionalLaw) -> float:
         return math.nan
     return max(0.0, float(np.linalg.eigvalsh(matrix)[0]))
 
-# %% ../../nbs/source/analysis/evidence_lost.ipynb #2cb4eee3
+# %% ../../nbs/source/analysis/evidence_lost.ipynb #9fd10382
 LITTLE = 0.4  # of the information
 # Each distance is taken as it stands, but is held between two multiples of its standard error.
 _CLEAR = 0.1, 0.5, 1.0  # between two observed rates
@@ -58,12 +58,12 @@ def _signs(trial: Trial, cmle: Floats, kept: float) -> list[str]:
     clear = np.subtract.outer(umle, umle) > _distance(_CLEAR, np.add.outer(variances, variances))
     for higher, lower in np.argwhere(clear & (np.subtract.outer(cmle, cmle) < 0))[:1]:
         signs.append(
-            f"reverses the observed order of arms {trial.arms[lower]} and {trial.arms[higher]}"
+            f"reverses the observed order of the arms '{trial.arms[lower]}' and '{trial.arms[higher]}'"
         )
     moves = np.nan_to_num(np.abs(cmle - umle) / _distance(_FAR, variances))
     if moves[k := moves.argmax()] > 1:
         signs.append(
-            f"moves the estimate for arm {trial.arms[k]} from {umle[k]:.2f} to {cmle[k]:.2f}"
+            f"moves the estimate for the arm '{trial.arms[k]}' from {umle[k]:.2f} to {cmle[k]:.2f}"
         )
     return signs
 
@@ -74,8 +74,11 @@ def lost_evidence_note(trial: Trial, design: Design, cmle: Floats, kept: float) 
         not errors_are_sound(design, kept)
     )
     if signs := _signs(trial, cmle, kept):
+        sizes = (
+            "sizes, and the look at which the trial ended," if design.conduct.stopping else "sizes"
+        )
         return (
-            f"Conditioning on the arm sizes {in_words(signs)}. Under this design the sizes are "
+            f"Conditioning on the arm sizes {in_words(signs)}. Under this design the {sizes} are "
             "themselves evidence of which arm is better, and the conditional results set that "
             f"evidence aside.{no_errors} {INSTEAD}"
         )

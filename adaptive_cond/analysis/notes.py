@@ -21,7 +21,7 @@ from ..inference.estimation import Fit
 from ..methods.results import Comparison
 from ..trial import Trial
 
-# %% ../../nbs/source/analysis/notes.ipynb #997a3451
+# %% ../../nbs/source/analysis/notes.ipynb #5a972f0f
 def explanations(trial: Trial, fit: Fit, sizes_check: SizesCheck) -> list[str]:
     """Notes on surprising sizes, and on each CMLE that is not an ordinary number."""
     notes = []
@@ -35,7 +35,7 @@ def explanations(trial: Trial, fit: Fit, sizes_check: SizesCheck) -> list[str]:
         checks.warn(notes[-1])
     for arm, s, n, theta in zip(trial.arms, trial.successes, trial.sizes, fit.theta[0]):
         if n == 0:
-            notes.append(f"Arm {arm} has no subjects, so its rate cannot be estimated.")
+            notes.append(f"The arm '{arm}' has no subjects, so its rate cannot be estimated.")
         elif np.isnan(theta) and fit.converged[0]:
             notes.append(
                 f"The CMLE of {arm} is not identified: under this design, the sizes leave no "
@@ -43,7 +43,7 @@ def explanations(trial: Trial, fit: Fit, sizes_check: SizesCheck) -> list[str]:
             )
         elif np.isinf(theta) and s == (n if theta > 0 else 0):
             notes.append(
-                f"Arm {arm} has no {'failures' if s else 'successes'}, so its CMLE is the limit "
+                f"The arm '{arm}' has no {'failures' if s else 'successes'}, so its CMLE is the limit "
                 f"{int(theta > 0)}, and has no standard error."
             )
         elif np.isinf(theta):

@@ -20,7 +20,7 @@ from ..inference.bootstrap import observed_rates
 from ..inference.laws import ConditionalLaw
 from ..trial import Trial
 
-# %% ../../nbs/source/analysis/sizes_check.ipynb #7a68d721
+# %% ../../nbs/source/analysis/sizes_check.ipynb #31cf283e
 @dataclass(frozen=True, repr=False)
 class SizesCheck(Printable):
     """The most unusual of the arms' sizes.
@@ -63,7 +63,9 @@ class SizesCheck(Printable):
         if math.isnan(self.tail):
             return Summary("not checked, since the design is unknown")
         if self.simulated and self.tail == 1:
-            return Summary("the same as in every simulated trial that ended at this size")
+            return Summary(
+                "no surprise, since all simulated trials that ended at this size were split in this way"
+            )
         value = f"about {self.tail:.2g}, by simulation" if self.simulated else chance(self.tail)
         return Summary(
             f"at the observed rates, the chance of {self.size} or {self.direction} subjects on "

@@ -19,7 +19,7 @@ from .catalogue import add_design
 from .contract import History
 from .user_rules import checked_weights, function_name, require_elementwise
 
-# %% ../../nbs/source/designs/targets.ipynb #71e94230
+# %% ../../nbs/source/designs/targets.ipynb #1de4b460
 TARGETS: dict[str, Callable[[Any], Any]] = {
     "neyman": lambda p: np.sqrt(p * (1 - p)),
     "difference": np.sqrt,
@@ -66,7 +66,9 @@ class Targeting(Design):
 
 @dataclass(frozen=True, repr=False)
 class TargetAllocation(Targeting):
-    """Allocate in proportion to a weight, taken at each arm's estimate (s + 1/2) / (n + 1).
+    """Allocate in proportion to a weight, taken at each arm's estimated rate.
+
+    The estimate is (successes + 1/2) / (subjects + 1).
 
     Parameters
     ----------

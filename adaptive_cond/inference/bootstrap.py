@@ -6,7 +6,7 @@
 __all__ = ['TIE', 'observed_rates', 'wald_limits', 'sampled_quantiles', 'exact_quantiles', 'moved_outcomes',
            'conditional_bootstrap_limits']
 
-# %% ../../nbs/tutorial/08_bootstrap.ipynb #9fa6f858
+# %% ../../nbs/tutorial/08_bootstrap.ipynb #d9a80a20
 import numpy as np
 from scipy import special
 
@@ -14,8 +14,6 @@ from .._support.checks import Array, Floats, Ints
 from ..designs.simulation import Simulation
 from ..engines.measure import BaseMeasure, Table, chunks, log_odds
 from .solver import fit_each
-
-TIE = 1e-11  # a distribution function that is this close below a level has reached it
 
 # %% ../../nbs/tutorial/08_bootstrap.ipynb #4835ecfe
 def observed_rates(successes: Array, sizes: Array, empty: float = np.nan) -> Floats:
@@ -40,7 +38,10 @@ def sampled_quantiles(trials: Simulation, sizes: Ints, tail: float) -> tuple[Int
         )
     return np.quantile(kept, [tail, 1 - tail], axis=0, method="inverted_cdf"), len(kept)
 
-# %% ../../nbs/tutorial/08_bootstrap.ipynb #0515f22f
+# %% ../../nbs/tutorial/08_bootstrap.ipynb #bc706883
+TIE = 1e-11  # a distribution function that is this close below a level has reached it
+
+
 def exact_quantiles(table: Table, successes: Ints, tail: float) -> Ints:
     """Steps 1 to 3 with no sampling, for each row of `successes`."""
     theta = log_odds(observed_rates(successes, table.sizes, empty=0.5))

@@ -429,7 +429,7 @@ def list_outcomes(blocks: Collection[tuple[Sizes, Floats]]) -> OutcomeList:
         np.concatenate([block[mask] for (_, block), mask in zip(blocks, possible)]),
     )
 
-# %% ../../nbs/source/inference/laws.ipynb #8c0005a3
+# %% ../../nbs/source/inference/laws.ipynb #de100427
 @dataclass(frozen=True, repr=False, eq=False)
 class ExactLaw(Printable):
     """The law of the successes and sizes, for every p. Made by `exact_law`.
@@ -460,7 +460,7 @@ class ExactLaw(Printable):
 
     @property
     def endings(self) -> Mapping[tuple[Sizes, Verdict], Floats]:
-        """Under a stopping rule: log C divided up by what was decided at the last look."""
+        """Under a stopping rule, log C divided up by what was decided at the last look."""
         return MappingProxyType(self._endings or {})
 
     def _sizes(self, sizes: Iterable[int], arms: Names) -> Sizes:

@@ -120,7 +120,7 @@ class _Stopping(_Allocation):
         """Each arm's chance of being closed for inferiority or futility."""
         return np.asarray(self._decisions[1])
 
-# %% ../../nbs/source/planning/characteristics.ipynb #aafcb818
+# %% ../../nbs/source/planning/characteristics.ipynb #bf761ed1
 class _Estimation(_Stopping):
     """How good the two estimates are."""
 
@@ -195,13 +195,13 @@ class _Estimation(_Stopping):
 
     @property
     def relative_variance(self) -> float:
-        """The paper's Rel-Var: the UMLE's total variance over the CMLE's, given the sizes.
+        """The paper's Rel-Var, which is the UMLE's total variance over the CMLE's given the sizes.
 
         Above 1, it favours the CMLE. It leaves out the CMLE's variance between sizes.
         """
         return averages.relative_variance(self._scenario)
 
-# %% ../../nbs/source/planning/characteristics.ipynb #f18497d5
+# %% ../../nbs/source/planning/characteristics.ipynb #4bcfb823
 class _Inference(_Estimation):
     """How good the intervals and tests are."""
 
@@ -305,9 +305,9 @@ class _Inference(_Estimation):
         method : str, optional
             A method of `Analysis.compare`.
         arm : int or str
-            The arm to compare, by index or name.
+            The arm to compare: its index, or its label in `p`.
         reference : int or str
-            The arm to compare it with, by index or name.
+            The arm to compare it with.
 
         Returns
         -------
@@ -340,9 +340,9 @@ class _Inference(_Estimation):
         confidence_level : float
             The chance with which an interval should cover.
         arm : int or str
-            The arm to compare, by index or name.
+            The arm to compare: its index, or its label in `p`.
         reference : int or str
-            The arm to compare it with, by index or name.
+            The arm to compare it with.
 
         Returns
         -------
@@ -385,9 +385,9 @@ class _Inference(_Estimation):
         alternative : {"two-sided", "greater", "less"}
             "greater" means that `arm` is the better.
         arm : int or str
-            The arm to compare, by index or name.
+            The arm to compare: its index, or its label in `p`.
         reference : int or str
-            The arm to compare it with, by index or name.
+            The arm to compare it with.
         mid_p : bool
             Count half of the observed outcome in each tail. Conditional methods only.
         measure : {"difference", "risk-ratio", "odds-ratio"}

@@ -171,7 +171,14 @@ def _ranked(
         choices, key=lambda each: round(-each.value if purpose == "test" else each.value, 9)
     )
 
-# %% ../../nbs/source/planning/recommendation.ipynb #b0e2bcd8
+# %% ../../nbs/source/planning/recommendation.ipynb #b25457d8
+def _matching_first(choices: list[Choice], test: str) -> list[Choice]:
+    """The test's own interval always agrees with it, which is worth 5% more length."""
+    return sorted(
+        choices, key=lambda each: each.method != test or each.value > 1.05 * choices[0].value
+    )
+
+
 def _advice(
     ranks: Mapping[str, list[Choice]], limit: float, two_arms: bool, kind: str
 ) -> list[str]:
@@ -185,6 +192,8 @@ def _advice(
     if test.method != "conditional" and "conditional" in powers:
         notes[0] += f" The conditional test has {powers['conditional']:.2f}."
     notes.append(f"Give the {partner} interval for the difference.")
+    if min(each.value for each in ranks["comparison"]) < best["comparison"].value:
+        notes[-1] += " It is nearly as short as any, and always agrees with the test."
     if test.method != partner and partner in powers:
         notes[-1] += (
             f" It always agrees with the {partner} test, which has power {powers[partner]:.2f}, and "
@@ -219,6 +228,7 @@ def recommend(
     """Rank the tests, intervals and estimates that are valid for a design, before any data.
 
     Tests go by their power, intervals by their mean length, and estimates by their error.
+    The best test's own interval comes first if it is within 5% of the shortest.
 
     Parameters
     ----------
@@ -235,9 +245,9 @@ def recommend(
     confidence_level : float
         The chance with which an interval should cover.
     arm : int or str
-        The arm to compare, by index or name.
+        The arm to compare: its index, or its label in `p`.
     reference : int or str
-        The arm to compare it with, by index or name.
+        The arm to compare it with.
     engine : {"auto", "exact", "monte-carlo"}
         Whether to sum or to simulate. "auto" goes by the estimated cost.
     n_analyses : int
@@ -303,6 +313,7 @@ def recommend(
         ),
         "estimate": _ranked(plan, "estimate", ESTIMATORS, "mse", skipped),
     }
+    ranks["comparison"] = _matching_first(ranks["comparison"], ranks["test"][0].method)
     limit = math.nan
     if plan.engine == "exact" and design.n_arms == 2:
         limit = power_limit(

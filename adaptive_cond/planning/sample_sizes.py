@@ -177,7 +177,7 @@ def _result(search: _Search, n: int, goal: float, further: Sequence[int]) -> Sam
     asked = search.method, search.alpha, search.question.alternative, search.design
     return SampleSize(n, power, error, search.is_simulated(n), *asked, level, larger, tuple(notes))
 
-# %% ../../nbs/source/planning/sample_sizes.ipynb #10c99255
+# %% ../../nbs/source/planning/sample_sizes.ipynb #5d85cfaa
 def _rough_size(search: _Search, goal: float) -> int:
     """What equal arms would need, by the normal approximation. It says how far the search will go."""
     question, sides = search.question, 2 if search.question.alternative == "two-sided" else 1
@@ -229,9 +229,9 @@ def sample_size(
     alternative : {"two-sided", "greater", "less"}
         "greater" means that `arm` is the better.
     arm : int or str
-        The arm to compare, by index or name.
+        The arm to compare: its index, or its label in `p`.
     reference : int or str
-        The arm to compare it with, by index or name.
+        The arm to compare it with.
     mid_p : bool
         Count half of the observed outcome in each tail. Conditional methods only.
     measure : {"difference", "risk-ratio", "odds-ratio"}

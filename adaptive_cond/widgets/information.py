@@ -18,7 +18,7 @@ from adaptive_cond.widgets.controls import (
 )
 from .tables import outcome_table
 
-# %% ../../nbs/source/widgets/information.ipynb #616c455f
+# %% ../../nbs/source/widgets/information.ipynb #4a7e5ad5
 _SCRIPT = """
 function view(table, settings) {
   const {n, n1, p1, p2} = settings, rates = [p1, p2], all = splits(table, settings);
@@ -61,8 +61,8 @@ function view(table, settings) {
         x: {min: -0.6, max: size + 0.6, label: `Successes of ${size}`, whole: true},
         y: {min: 0, max: size > 12 ? 0.5 : 1, percent: true, ticks: 2, grows: true},
         marks: [
-          {kind: "bars", x: arm.counts, y: arm.chances, colour: "cmle", key: "given the sizes"},
-          {kind: "dots", x: arm.counts, y: logBinomial(size, rates[k]).map(Math.exp), colour: "umle", r: 3.5, key: "binomial"},
+          {kind: "bars", x: arm.counts, y: arm.chances, colour: "cmle", key: `conditional, SD ${fixed(Math.sqrt(arm.variance), 2)}`},
+          {kind: "dots", x: arm.counts, y: logBinomial(size, rates[k]).map(Math.exp), colour: "umle", r: 3.5, key: `binomial, SD ${fixed(Math.sqrt(size * rates[k] * (1 - rates[k])), 2)}`},
         ],
       });
     });

@@ -18,7 +18,7 @@ from adaptive_cond.widgets.controls import (
 )
 from .tables import outcome_table
 
-# %% ../../nbs/source/widgets/one_trial.ipynb #f0ab5f03
+# %% ../../nbs/source/widgets/one_trial.ipynb #9b7c12c3
 _SCRIPT = """
 const estimate = (table, {n, n1, s1, s2}) => ["cmle1", "cmle2"].map((name) => block(table, name, n1, n - n1)?.[s1][s2]);
 const inside = (p) => Math.min(Math.max(p, 1e-9), 1 - 1e-9);
@@ -41,7 +41,7 @@ function view(table, settings) {
     y: {min: -0.6, max: n2 + 0.6, label: `Successes of ${n2} on arm 2`, whole: true, plain: true},
     marks: [
       {kind: "dots", x, y, r: 1, colour: "neutral", opacity: 0.6},
-      {kind: "dots", x, y, r: chances.map((w) => radius * Math.sqrt(w / tallest)), colour: "cmle", opacity: 0.3},
+      {kind: "dots", x, y, r: chances.map((w) => radius * Math.sqrt(w / tallest)), colour: "cmle", opacity: 0.45},
       {kind: "line", x: [n1 * p1, mean[0]], y: [n2 * p2, mean[1]], colour: "ink", width: 1.2, dash: "3 3", key: "the tilt"},
       {kind: "dots", x: [n1 * p1], y: [n2 * p2], r: 7, opacity: 0.8, colour: "umle", key: "mean if the sizes were fixed"},
       {kind: "dots", x: [mean[0]], y: [mean[1]], r: 10, hollow: true, colour: "cmle", key: "mean given the sizes"},

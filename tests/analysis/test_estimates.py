@@ -96,7 +96,7 @@ def test_relabelling_permutes_the_results(name, data, order):
 def test_an_empty_arm_is_explained():
     fit = ac.analyze(ac.Trial((0, 4), (0, 7), arms=("a", "b")), RPW)
     assert np.isnan(fit.cmle[0]) and np.isnan(fit.umle[0]) and 0 < fit.cmle[1] < 4 / 7
-    assert "Arm a has no subjects" in str(fit)
+    assert "The arm 'a' has no subjects" in str(fit)
     for method in ac.planning.settings.METHODS:
         low, high = fit.confidence_interval(method=method)
         assert (low[0], high[0]) == (0, 1) and low[1] < high[1]

@@ -28,7 +28,7 @@ def test_a_new_row_reaches_the_analysis_planner_command_and_report(toys, capsys)
     fit = ac.analyze(ac.datasets.ecmo(), RPW)
     assert fit.confidence_interval(method="toy").high.tolist() == [0.5, 0.5]
     assert fit.test("toy").pvalue == 1
-    assert fit.report().count("none at all") == 2
+    assert fit.report().count("No guarantee at all") == 2
     plan = ac.operating_characteristics(ac.CompleteRandomization(), 4, (0.4, 0.6))
     assert plan.power("toy") == pytest.approx(1 / 16)
     assert plan.coverage("toy", simultaneous=False) == pytest.approx([1, 1 / 16])
