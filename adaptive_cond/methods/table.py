@@ -142,6 +142,10 @@ class Method:
         design = "" if self.needs == "nothing" else "the design was followed, and "
         return self.assumption or f"{design}each arm's rate was constant"
 
+    def title(self, simulated: bool) -> str:
+        """Its label, which does not call a simulated result exact."""
+        return self.label.removeprefix("exact ") if simulated else self.label
+
     def promise(self, simulated: bool) -> str:
         """Its guarantee, which simulation can weaken."""
         if not (simulated and self.valid):

@@ -129,7 +129,9 @@ def primary_section(study: Study, was_planned: bool) -> str:
     basis = [
         _guarantee(method.label, method, tests[0].simulated),
         _guarantee(
-            f"{interval.label.removesuffix(' interval')} interval", interval, effects[0].simulated
+            f"{interval.title(effects[0].simulated).removesuffix(' interval')} interval",
+            interval,
+            effects[0].simulated,
         ),
         f"The test assumes that {method.assumes}.",
         "The estimate allows for the arm sizes, so it differs from the one that the observed rates give."

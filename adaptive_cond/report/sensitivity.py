@@ -56,6 +56,10 @@ def _suited(study: Study, methods: Mapping[str, Any]) -> list[Any]:
     ]
 
 
+def _title(method: Method, found: Any) -> str:
+    return method.title(not isinstance(found, str) and found.simulated)
+
+
 def _row(
     study: Study,
     name: str,
@@ -148,7 +152,7 @@ def comparison_tables(
     effect_rows = [
         _row(
             study,
-            f"{_capital(measure_name(measure, study.stratified))}, {method.label.removesuffix(' interval')}",
+            f"{_capital(measure_name(measure, study.stratified))}, {_title(method, found).removesuffix(' interval')}",
             method,
             found,
             lambda each: [value(each.estimate), span(each.low, each.high)],
@@ -176,18 +180,22 @@ def intervals_table(study: Study, fit: Analysis) -> str:
     """Each arm's interval by the other methods."""
     plan, said, arms = study.plan, set[str](), fit.trial.arms
     find = partial(fit.confidence_interval, plan.confidence_level, simultaneous=plan.simultaneous)
+    others = [
+        (each, _tried(partial(find, method=each.name)))
+        for each in _suited(study._replace(result=fit), INTERVALS)
+        if each.name != plan.interval
+    ]
     rows = [
         _row(
             study,
-            _capital(each.label),
+            _capital(_title(each, found)),
             each,
-            _tried(partial(find, method=each.name)),
+            found,
             lambda found: list(map(span, *found)),
             len(arms),
             said,
         )
-        for each in _suited(study._replace(result=fit), INTERVALS)
-        if each.name != plan.interval
+        for each, found in others
     ]
     return table(["Method", *arms, "Basis"], rows) * bool(rows)
 

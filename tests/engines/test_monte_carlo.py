@@ -67,6 +67,8 @@ def test_a_seed_repeats_the_result_and_nothing_is_called_exact():
         first.engine == "monte-carlo" and again.test() == first.test() and str(again) == str(first)
     )
     assert "exact" not in again.report().lower()
+    plan = ac.AnalysisPlan(test="anytime", method="anytime", interval="mid-p")
+    assert "exact" not in again.report(plan=plan).lower()  # now among the sensitivity analyses
     for method in "mid-p", "conditional-bootstrap", "unconditional-bootstrap":
         found = ac.analyze(trial, design, n_particles=4000, rng=1).confidence_interval(
             method=method
