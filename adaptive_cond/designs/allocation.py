@@ -61,5 +61,8 @@ def next_probabilities(
                 within_limits(np.array(np.broadcast_arrays(*weights), float), least, most)
             )
     total = sum(weights[1:], weights[0])
-    chances = dict(zip(arms, (weight / total for weight in weights)))
-    return [chances.get(k, 0.0) for k in range(n_arms)]
+    chances = [weight / total for weight in weights]
+    if len(arms) == n_arms:
+        return chances
+    by_arm = dict(zip(arms, chances))
+    return [by_arm.get(k, 0.0) for k in range(n_arms)]
