@@ -6,6 +6,7 @@
 
 import ast
 import os
+import re
 import sys
 import tempfile
 from typing import Any
@@ -44,12 +45,14 @@ def _folded_as(source: str, directives: dict[str, str]) -> str | None:
 def _styled(cell: Any, directives: dict[str, str]) -> None:
     """Pass a cell's directives on to both builders, in the words of each."""
     tags, sphinx = ["exported"] * ("export" in directives), {}
+    if any(re.search(r"\S  +\S", output.get("text", "")) for output in cell.outputs):
+        tags.append("columns")  # printed in columns, which wrapping would scramble
     if any("image/png" in output.get("data", {}) for output in cell.outputs):
         sphinx["image"] = {"alt": directives["fig-alt"]}
         cell.metadata["fig-alt"] = directives["fig-alt"]
     cell.metadata.update(tags=tags, mystnb=sphinx)
     if directives.get("echo") == "false":
-        cell.metadata.update(tags=["remove-input"], echo=False)
+        cell.metadata.update(tags=[*tags, "remove-input"], echo=False)
     elif summary := _folded_as(cell.source, directives):
         cell.metadata.update({"tags": [*tags, "hide-input"], "code-fold": True})
         cell.metadata["code-summary"] = summary

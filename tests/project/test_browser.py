@@ -19,6 +19,9 @@ CUT_OFF = """[...document.querySelectorAll("article mjx-math, article table")].f
   }
   return true;
 }).map((element) => element.outerHTML.slice(0, 80))"""
+# Printed columns that would wrap.
+SCRAMBLED = r"""[...document.querySelectorAll(".output.stream pre")].filter((element) =>
+  /\S  +\S/.test(element.textContent) && getComputedStyle(element).whiteSpace !== "pre").length"""
 pytestmark = pytest.mark.slow
 
 
@@ -34,7 +37,7 @@ def test_page(page, site, name):
     )
     assert page.evaluate(loaded) < 3e6  # with MathJax and the fonts, which all pages share
     assert (SITE / f"{name}.html").stat().st_size < 2e6
-    assert page.evaluate(CUT_OFF) == []
+    assert page.evaluate(CUT_OFF) == [] and page.evaluate(SCRAMBLED) == 0
     assert (SITE / f"{name}.ipynb").read_bytes() == (ROOT / f"{name}.ipynb").read_bytes()
     assert page.locator("mjx-merror, .stderr, .traceback").count() == 0
     assert page.locator(".related-pages a").count() >= 1
