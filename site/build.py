@@ -105,7 +105,7 @@ def main() -> None:
         _append(target, DOWNLOAD.format(path.name))
     for section in sections:
         _add_navigation(index, section)
-    options = ["-q", "-W", "--keep-going", "-c", ROOT / "site", "-d", BUILD / "doctrees"]
+    options = ["-qW", "--keep-going", "-jauto", "-c", ROOT / "site", "-d", BUILD / "doctrees"]
     titles = ["-D", f"project={website['title']}", "-D", f"html_title={website['title']}"]
     command = [sys.executable, "-m", "sphinx", *options, *titles, BUILD / "pages", BUILD / "html"]
     subprocess.run(list(map(str, command)), check=True)
