@@ -20,7 +20,7 @@ check: export lint
 
 # Building the site runs every notebook in a real kernel, and so runs their embedded tests.
 test: check-export lint site
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -q
 
 lint: $(DEV)
 	$(BIN)/ruff check .
