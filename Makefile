@@ -3,34 +3,49 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEV := .venv/installed
 DEMO := .venv-demo/installed
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -q
 NEW_ENOUGH := import sys; assert sys.version_info >= (3, 11)
 install = echo "Installing into $(1)" && $(1)/bin/python -m pip install -q --disable-pip-version-check $(2)
 # The tools start each other by name. A broken environment must not be the one that repairs itself.
 override PYTHON := $(or $(shell command -v $(PYTHON)),$(PYTHON))
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo check test lint export check-export site lab explore benchmarks demo-python dev-python
+.PHONY: demo check test test-site notebooks lint lint-js export check-export site lab explore benchmarks demo-python dev-python
 
 demo: $(DEMO)
 	@.venv-demo/bin/adaptive-cond demo
 
 # For use between commits.
 check: export lint
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -q -m "not slow"
+	$(PYTEST) -m "not slow and not site"
 
-# Building the site runs every notebook in a real kernel, and so runs their embedded tests.
-test: check-export lint site
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -q
+# Everything that needs only Python.
+test: check-export lint notebooks
+	$(PYTEST) -m "not site" --deselect tests/project/test_export.py
+
+# The website in a browser, and the package as it is installed.
+test-site: site
+	$(PYTEST) -m site
+
+# Runs every notebook, and so its embedded tests. The website uses the outputs that this keeps.
+notebooks: $(DEV)
+	$(BIN)/python site/notebooks.py
 
 lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The explorers' JavaScript. This alone needs Node.js.
+lint-js:
+	npx --yes --package typescript@5.9.3 tsc --allowJs --checkJs --noEmit --noUnusedLocals \
+	  --target es2023 --module es2022 nbs/source/widgets/js/*.js
+
 export: $(DEV)
 	$(BIN)/nbdev_clean
 	$(BIN)/ruff format -q nbs
 	$(BIN)/nbdev_export
+	rm -rf adaptive_cond/widgets/js && cp -R nbs/source/widgets/js adaptive_cond/widgets/js
 
 check-export: $(DEV)
 	$(BIN)/pytest -q tests/project/test_export.py

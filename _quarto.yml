@@ -1,20 +1,27 @@
-# The website's title and page order, for `make site` and for Quarto alike.
+# The website. `make site` installs Quarto if need be, and `quarto render` works too.
 project:
   type: website
   output-dir: _site
+  pre-render: site/before.py  # runs the notebooks, and writes the API reference
+  post-render: site/after.py
   render:
     - nbs/index.ipynb  # first, or the site would open on another page
     - nbs/**/*.ipynb
+    - nbs/reference/api/*.qmd
 
 website:
   title: adaptive_cond
   description: Exact conditional inference for response-adaptive trials
+  favicon: site/icon.svg
   search: true
   page-navigation: true
+  bread-crumbs: false
   sidebar:
     collapse-level: 2
+    style: floating
     contents:
-      - nbs/index.ipynb
+      - text: Home
+        href: nbs/index.ipynb
       - section: Tutorial
         contents:
           - nbs/tutorial/01_first_trial.ipynb
@@ -34,10 +41,12 @@ website:
           - nbs/tutorial/15_conditioning.ipynb
           - nbs/tutorial/16_stopping.ipynb
           - nbs/tutorial/17_trials_that_stopped.ipynb
-          - nbs/tutorial/18_explorers.ipynb
+          - nbs/tutorial/18_drift.ipynb
+          - nbs/tutorial/19_explorers.ipynb
       - section: How-to guides
         contents:
           - nbs/guides/own_trial.ipynb
+          - nbs/guides/as_it_went.ipynb
           - nbs/guides/choose.ipynb
           - nbs/guides/bayesian.ipynb
           - nbs/guides/own_design.ipynb
@@ -51,10 +60,11 @@ website:
           - nbs/reference/references.ipynb
           - nbs/reference/cite.ipynb
           - nbs/reference/contributing.ipynb
-          - section: Source
+          - section: The source notebooks
             href: nbs/source/index.ipynb
             contents:
               - nbs/source/trial.ipynb
+              - nbs/source/stages.ipynb
               - nbs/source/datasets.ipynb
               - section: Reading
                 href: nbs/source/reading/index.ipynb
@@ -72,61 +82,86 @@ website:
                   - nbs/source/reading/arm_rows.ipynb
                   - nbs/source/reading/responses.ipynb
                   - nbs/source/reading/row_order.ipynb
+                  - nbs/source/reading/to_trial.ipynb
                   - nbs/source/reading/one_reading.ipynb
               - section: Designs
                 href: nbs/source/designs/index.ipynb
                 contents:
                   - nbs/source/designs/contract.ipynb
-                  - nbs/source/designs/user_rules.ipynb
                   - nbs/source/designs/base.ipynb
                   - nbs/source/designs/conduct.ipynb
-                  - nbs/source/designs/timing.ipynb
-                  - nbs/source/designs/shares.ipynb
-                  - nbs/source/designs/blocks.ipynb
+                  - section: Allocation rules
+                    href: nbs/source/designs/rules/index.ipynb
+                    contents:
+                      - nbs/source/designs/rules/complete.ipynb
+                      - nbs/source/designs/rules/urns.ipynb
+                      - nbs/source/designs/rules/targets.ipynb
+                      - nbs/source/designs/rules/coins.ipynb
+                      - nbs/source/designs/rules/last_response.ipynb
+                      - nbs/source/designs/rules/thompson.ipynb
+                      - nbs/source/designs/rules/custom.ipynb
+                      - nbs/source/designs/rules/unknown.ipynb
                   - nbs/source/designs/allocation.ipynb
-                  - nbs/source/designs/decisions.ipynb
+                  - nbs/source/designs/shares.ipynb
+                  - nbs/source/designs/user_rules.ipynb
+                  - nbs/source/designs/looks.ipynb
                   - nbs/source/designs/stopping.ipynb
-                  - nbs/source/designs/walk.ipynb
-                  - nbs/source/designs/simulation.ipynb
-                  - nbs/source/designs/replay.ipynb
-                  - nbs/source/designs/catalogue.ipynb
-                  - nbs/source/designs/complete.ipynb
-                  - nbs/source/designs/urns.ipynb
-                  - nbs/source/designs/targets.ipynb
-                  - nbs/source/designs/coins.ipynb
-                  - nbs/source/designs/last_response.ipynb
                   - nbs/source/designs/posterior.ipynb
                   - nbs/source/designs/running_best.ipynb
-                  - nbs/source/designs/thompson.ipynb
-                  - nbs/source/designs/custom.ipynb
-                  - nbs/source/designs/unknown.ipynb
+                  - nbs/source/designs/catalogue.ipynb
+              - section: A trial's course
+                href: nbs/source/course/index.ipynb
+                contents:
+                  - nbs/source/course/schedule.ipynb
+                  - nbs/source/course/verdicts.ipynb
+                  - nbs/source/course/blocks.ipynb
+                  - nbs/source/course/walk.ipynb
+                  - nbs/source/course/replay.ipynb
+                  - nbs/source/course/held_looks.ipynb
+                  - nbs/source/course/restating.ipynb
+                  - nbs/source/course/as_run.ipynb
               - section: Engines
                 href: nbs/source/engines/index.ipynb
                 contents:
-                  - nbs/source/engines/exact.ipynb
-                  - nbs/source/engines/recursion.ipynb
-                  - nbs/source/engines/kernel.ipynb
-                  - nbs/source/engines/compiled_loop.ipynb
-                  - nbs/source/engines/hidden.ipynb
-                  - nbs/source/engines/stages.ipynb
-                  - nbs/source/engines/splits.ipynb
-                  - nbs/source/engines/convolution.ipynb
-                  - nbs/source/engines/stage_costs.ipynb
-                  - nbs/source/engines/measure.ipynb
-                  - nbs/source/engines/particles.ipynb
-                  - nbs/source/engines/subject_steering.ipynb
-                  - nbs/source/engines/stage_guides.ipynb
-                  - nbs/source/engines/stage_draws.ipynb
-                  - nbs/source/engines/stage_steering.ipynb
-                  - nbs/source/engines/steering.ipynb
-                  - nbs/source/engines/islands.ipynb
-                  - nbs/source/engines/pointwise.ipynb
-                  - nbs/source/engines/monte_carlo.ipynb
                   - nbs/source/engines/choice.ipynb
+                  - nbs/source/engines/measure.ipynb
+                  - nbs/source/engines/likelihood.ipynb
+                  - nbs/source/engines/extents.ipynb
+                  - nbs/source/engines/costs.ipynb
+                  - nbs/source/engines/simulation.ipynb
+                  - nbs/source/engines/conditions.ipynb
+                  - section: Exact
+                    href: nbs/source/engines/exact/index.ipynb
+                    contents:
+                      - nbs/source/engines/exact/counting.ipynb
+                      - nbs/source/engines/exact/blocks.ipynb
+                      - nbs/source/engines/exact/by_subject.ipynb
+                      - nbs/source/engines/exact/kernel.ipynb
+                      - nbs/source/engines/exact/compiled_loop.ipynb
+                      - nbs/source/engines/exact/hidden.ipynb
+                      - nbs/source/engines/exact/by_stage.ipynb
+                      - nbs/source/engines/exact/splits.ipynb
+                      - nbs/source/engines/exact/convolution.ipynb
+                  - section: Sequential Monte Carlo
+                    href: nbs/source/engines/smc/index.ipynb
+                    contents:
+                      - nbs/source/engines/smc/particles.ipynb
+                      - nbs/source/engines/smc/effort.ipynb
+                      - nbs/source/engines/smc/subject_move.ipynb
+                      - nbs/source/engines/smc/subject_guide.ipynb
+                      - nbs/source/engines/smc/stage_move.ipynb
+                      - nbs/source/engines/smc/stage_draws.ipynb
+                      - nbs/source/engines/smc/stage_guide.ipynb
+                      - nbs/source/engines/smc/steering.ipynb
+                      - nbs/source/engines/smc/islands.ipynb
+                      - nbs/source/engines/smc/pointwise.ipynb
+                      - nbs/source/engines/smc/simulated_measure.ipynb
               - section: Inference
                 href: nbs/source/inference/index.ipynb
                 contents:
-                  - nbs/source/inference/laws.ipynb
+                  - nbs/source/inference/joint_law.ipynb
+                  - nbs/source/inference/given_sizes.ipynb
+                  - nbs/source/inference/outcome_list.ipynb
                   - nbs/source/inference/solver.ipynb
                   - nbs/source/inference/boundary.ipynb
                   - nbs/source/inference/exact_intervals.ipynb
@@ -136,12 +171,19 @@ website:
                   - nbs/source/inference/profile_likelihood.ipynb
                   - nbs/source/inference/z_tests.ipynb
                   - nbs/source/inference/randomization.ipynb
+                  - nbs/source/inference/stratified.ipynb
+                  - nbs/source/inference/combination.ipynb
+                  - nbs/source/inference/repeated_bounds.ipynb
                   - nbs/source/inference/null_values.ipynb
                   - nbs/source/inference/worst_case.ipynb
                   - nbs/source/inference/inversion.ipynb
                   - nbs/source/inference/restricted_bootstrap.ipynb
                   - nbs/source/inference/total.ipynb
                   - nbs/source/inference/anytime.ipynb
+                  - nbs/source/inference/plausible_rates.ipynb
+                  - nbs/source/inference/stagewise.ipynb
+                  - nbs/source/inference/adjusted.ipynb
+                  - nbs/source/inference/false_selection.ipynb
               - section: Methods
                 href: nbs/source/methods/index.ipynb
                 contents:
@@ -158,23 +200,37 @@ website:
                   - nbs/source/methods/likelihood_ratio.ipynb
                   - nbs/source/methods/rerandomizing.ipynb
                   - nbs/source/methods/z_statistic.ipynb
+                  - nbs/source/methods/stagewise.ipynb
+                  - nbs/source/methods/combination.ipynb
+                  - nbs/source/methods/simulated_orderings.ipynb
+                  - nbs/source/methods/estimates.ipynb
+                  - nbs/source/methods/design_estimates.ipynb
               - section: Analysis
                 href: nbs/source/analysis/index.ipynb
                 contents:
                   - nbs/source/analysis/one_trial.ipynb
                   - nbs/source/analysis/fitting.ipynb
+                  - nbs/source/analysis/questions.ipynb
                   - nbs/source/analysis/notes.ipynb
                   - nbs/source/analysis/sizes_check.ipynb
                   - nbs/source/analysis/summaries.ipynb
                   - nbs/source/analysis/strata.ipynb
                   - nbs/source/analysis/plan.ipynb
                   - nbs/source/analysis/ending.ipynb
+                  - nbs/source/analysis/look_table.ipynb
+                  - nbs/source/analysis/monitoring.ipynb
                   - nbs/source/analysis/logged_chances.ipynb
                   - nbs/source/analysis/evidence_lost.ipynb
+                  - nbs/source/analysis/matrices.ipynb
+                  - nbs/source/analysis/conditioning.ipynb
+                  - nbs/source/analysis/primary.ipynb
+                  - nbs/source/analysis/decision.ipynb
+                  - nbs/source/analysis/phrases.ipynb
               - section: Planning
                 href: nbs/source/planning/index.ipynb
                 contents:
                   - nbs/source/planning/characteristics.ipynb
+                  - nbs/source/planning/planner.ipynb
                   - nbs/source/planning/settings.ipynb
                   - nbs/source/planning/averages.ipynb
                   - nbs/source/planning/studies.ipynb
@@ -183,9 +239,12 @@ website:
                   - nbs/source/planning/paper_tables.ipynb
                   - nbs/source/planning/printed_tables.ipynb
                   - nbs/source/planning/calibration.ipynb
+                  - nbs/source/planning/rule_as_test.ipynb
+                  - nbs/source/planning/under_drift.ipynb
                   - nbs/source/planning/power_limit.ipynb
                   - nbs/source/planning/recommendation.ipynb
                   - nbs/source/planning/tables.ipynb
+                  - nbs/source/planning/jackknife.ipynb
               - section: Protocols
                 href: nbs/source/protocol/index.ipynb
                 contents:
@@ -204,6 +263,9 @@ website:
                 href: nbs/source/widgets/index.ipynb
                 contents:
                   - nbs/source/widgets/controls.ipynb
+                  - nbs/source/widgets/scene.ipynb
+                  - nbs/source/widgets/own_case.ipynb
+                  - nbs/source/widgets/link.ipynb
                   - nbs/source/widgets/tables.ipynb
                   - nbs/source/widgets/information.ipynb
                   - nbs/source/widgets/two_estimates.ipynb
@@ -223,6 +285,8 @@ website:
                   - nbs/source/report/sensitivity.ipynb
                   - nbs/source/report/figures.ipynb
                   - nbs/source/report/record.ipynb
+                  - nbs/source/report/account.ipynb
+                  - nbs/source/report/robustness.ipynb
               - section: The command line
                 href: nbs/source/cli/index.ipynb
                 contents:
@@ -233,6 +297,8 @@ website:
                 href: nbs/source/support/index.ipynb
                 contents:
                   - nbs/source/support/checks.ipynb
+                  - nbs/source/support/notes.ipynb
+                  - nbs/source/support/advice.ipynb
                   - nbs/source/support/budget.ipynb
                   - nbs/source/support/progress.ipynb
                   - nbs/source/support/threads.ipynb
@@ -244,11 +310,19 @@ website:
                   - nbs/source/support/labels.ipynb
               - nbs/source/aliases.ipynb
 
+bibliography: nbs/reference/references.bib
+ipynb-filters: [site/page.py]
+filters: [site/math.lua]
+
 format:
   html:
+    theme:
+      light: [default, site/site.scss, site/light.scss]
+      dark: [default, site/site.scss, site/dark.scss]
+    respect-user-color-scheme: true
+    highlight-style: a11y
+    from: markdown-smart  # a quoted option must paste into Python
+    html-math-method: plain  # site/math.lua does it
+    html-table-processing: none
     toc: true
-    css: site/static/site.css
-    code-overflow: wrap
-    html-math-method: mathml
-    ipynb-filters:
-      - site/prepare.py
+    grid: {sidebar-width: 290px, body-width: 780px, margin-width: 230px}

@@ -10,129 +10,88 @@ import importlib
 import sys
 from typing import Any
 
-from . import datasets
-from ._aliases import MOVED, OldPaths
-from ._support.budget import TooLargeError, set_limits
-from ._support.checks import InferenceWarning
-from .analysis.ending import Ending
-from .analysis.fitting import analyze
-from .analysis.one_trial import Analysis
-from .analysis.plan import AnalysisPlan
-from .analysis.sizes_check import SizesCheck
-from .analysis.strata import StratifiedAnalysis, analyze_strata
-from .designs.base import Design
-from .designs.catalogue import CATALOGUE
-from .designs.coins import ERADE, DoublyAdaptive
-from .designs.complete import CompleteRandomization, FixedSizes
-from .designs.contract import History
-from .designs.custom import CustomDesign
-from .designs.last_response import PlayTheWinner, UpAndDown
-from .designs.simulation import Simulation
-from adaptive_cond.designs.stopping import (
-    CustomStopping,
-    Equivalence,
-    Futility,
-    Inferiority,
-    Superiority,
-    ZBoundary,
-)
-from .designs.targets import TargetAllocation
-from .designs.thompson import ThompsonSampling
-from .designs.unknown import UnknownDesign
-from .designs.urns import DropTheLoser, RandomizedPlayTheWinner, SuccessDriven
-from .inference.laws import ConditionalLaw, ExactLaw, conditional_law, exact_law
-from adaptive_cond.methods.results import (
-    Comparison,
-    ConfidenceIntervals,
-    HypothesisTest,
-    MultipleTests,
-)
-from .planning.calibration import Calibration, calibrate
+from . import datasets as datasets
+from ._aliases import MOVED as _MOVED
+from ._aliases import OldPaths as _OldPaths
+from ._support.budget import TooLargeError as TooLargeError
+from ._support.budget import set_limits as set_limits
+from ._support.notes import InferenceWarning as InferenceWarning
+from .analysis.ending import Ending as Ending
+from .analysis.fitting import analyze as analyze
+from .analysis.monitoring import Interim as Interim
+from .analysis.monitoring import interim as interim
+from .analysis.one_trial import Analysis as Analysis
+from .analysis.plan import AnalysisPlan as AnalysisPlan
+from .analysis.primary import PrimaryResult as PrimaryResult
+from .analysis.sizes_check import SizesCheck as SizesCheck
+from .analysis.strata import StratifiedAnalysis as StratifiedAnalysis
+from .analysis.strata import analyze_strata as analyze_strata
+from .designs.base import Design as Design
+from .designs.contract import History as History
+from .designs.rules.coins import ERADE as ERADE
+from .designs.rules.coins import DoublyAdaptive as DoublyAdaptive
+from .designs.rules.complete import CompleteRandomization as CompleteRandomization
+from .designs.rules.complete import FixedSizes as FixedSizes
+from .designs.rules.custom import CustomDesign as CustomDesign
+from .designs.rules.last_response import PlayTheWinner as PlayTheWinner
+from .designs.rules.last_response import UpAndDown as UpAndDown
+from .designs.rules.targets import TargetAllocation as TargetAllocation
+from .designs.rules.thompson import ThompsonSampling as ThompsonSampling
+from .designs.rules.unknown import UnknownDesign as UnknownDesign
+from .designs.rules.urns import DropTheLoser as DropTheLoser
+from .designs.rules.urns import RandomizedPlayTheWinner as RandomizedPlayTheWinner
+from .designs.rules.urns import SuccessDriven as SuccessDriven
+from .designs.stopping import CustomStopping as CustomStopping
+from .designs.stopping import Equivalence as Equivalence
+from .designs.stopping import Futility as Futility
+from .designs.stopping import Inferiority as Inferiority
+from .designs.stopping import Superiority as Superiority
+from .designs.stopping import ZBoundary as ZBoundary
+from .engines.simulation import Simulation as Simulation
+from .inference.given_sizes import ConditionalLaw as ConditionalLaw
+from .inference.given_sizes import conditional_law as conditional_law
+from .inference.joint_law import ExactLaw as ExactLaw
+from .inference.joint_law import exact_law as exact_law
+from .methods.results import Comparison as Comparison
+from .methods.results import ConfidenceIntervals as ConfidenceIntervals
+from .methods.results import HypothesisTest as HypothesisTest
+from .methods.results import MultipleTests as MultipleTests
+from .planning.calibration import Calibration as Calibration
+from .planning.calibration import calibrate as calibrate
 from adaptive_cond.planning.characteristics import (
-    OperatingCharacteristics,
-    operating_characteristics,
+    OperatingCharacteristics as OperatingCharacteristics,
 )
-from .planning.paper_tables import printed_table, reproduce_table
-from .planning.recommendation import Recommendation, recommend
-from .planning.sample_sizes import SampleSize, sample_size
-from .planning.studies import study
-from .protocol.document import Protocol, read_protocol
-from .reading.reader import read_strata, read_trial
-from .trial import Reading, Trial
+from .planning.paper_tables import printed_table as printed_table
+from .planning.paper_tables import reproduce_table as reproduce_table
+from .planning.planner import operating_characteristics as operating_characteristics
+from .planning.recommendation import Recommendation as Recommendation
+from .planning.recommendation import recommend as recommend
+from .planning.sample_sizes import SampleSize as SampleSize
+from .planning.sample_sizes import sample_size as sample_size
+from .planning.studies import study as study
+from .protocol.document import Protocol as Protocol
+from .protocol.document import read_protocol as read_protocol
+from .reading.reader import read_strata as read_strata
+from .reading.reader import read_trial as read_trial
+from .stages import Stages as Stages
+from .trial import Reading as Reading
+from .trial import Trial as Trial
 
 # %% ../nbs/source/index.ipynb #6bdd1c8f
-__version__ = "0.1.0"
-__all__ = [
-    "Analysis",
-    "AnalysisPlan",
-    "Calibration",
-    "Comparison",
-    "CompleteRandomization",
-    "ConditionalLaw",
-    "ConfidenceIntervals",
-    "CustomDesign",
-    "CustomStopping",
-    "Design",
-    "DoublyAdaptive",
-    "DropTheLoser",
-    "ERADE",
-    "Ending",
-    "Equivalence",
-    "ExactLaw",
-    "FixedSizes",
-    "Futility",
-    "History",
-    "HypothesisTest",
-    "InferenceWarning",
-    "Inferiority",
-    "MultipleTests",
-    "OperatingCharacteristics",
-    "PlayTheWinner",
-    "Protocol",
-    "RandomizedPlayTheWinner",
-    "Reading",
-    "Recommendation",
-    "SampleSize",
-    "Simulation",
-    "SizesCheck",
-    "StratifiedAnalysis",
-    "SuccessDriven",
-    "Superiority",
-    "TargetAllocation",
-    "ThompsonSampling",
-    "TooLargeError",
-    "Trial",
-    "UnknownDesign",
-    "UpAndDown",
-    "ZBoundary",
-    "analyze",
-    "analyze_strata",
-    "calibrate",
-    "conditional_law",
-    "datasets",
-    "exact_law",
-    "operating_characteristics",
-    "printed_table",
-    "read_protocol",
-    "read_strata",
-    "read_trial",
-    "recommend",
-    "reproduce_table",
-    "sample_size",
-    "set_limits",
-    "study",
-]
+def _public(names: dict[str, object]) -> list[str]:
+    """The package's own classes and functions, among some names."""
+    homes = {
+        name: getattr(each, "__module__", "") for name, each in names.items() if name[0] != "_"
+    }
+    return [name for name, home in homes.items() if home.startswith("adaptive_cond.")]
 
 
-sys.meta_path.append(OldPaths())
-
-
-__all__.extend(name for name in CATALOGUE if name not in __all__)
+__version__ = "0.2.0"
+__all__ = ["datasets", *sorted(_public(globals()))]
+sys.meta_path.append(_OldPaths())
 
 
 def __getattr__(name: str) -> Any:
-    if name in CATALOGUE:  # a design is public once it is there, even if it is not imported above
-        return CATALOGUE[name].kind
-    if name in ("plots", "widgets", "report", "cli", *MOVED):
+    if name in ("plots", "widgets", "report", "cli", *_MOVED):
         return importlib.import_module(f"adaptive_cond.{name}")
     raise AttributeError(f"module 'adaptive_cond' has no attribute {name!r}")

@@ -7,6 +7,7 @@ __all__ = ['fluoxetine', 'ecmo', 'arrest', 'esett', 'musec']
 
 # %% ../nbs/source/datasets.ipynb #0a04e651
 from ._support import checks
+from ._support.notes import Note
 from .trial import Trial
 
 # %% ../nbs/source/datasets.ipynb #9b5073c4
@@ -31,7 +32,7 @@ def fluoxetine() -> dict[str, Trial]:
     [17, 12]
     """
     arms = "placebo", "fluoxetine"
-    notes = ["Data from Tamura et al. (1994), as given by Lane (2019)."]
+    notes = [Note("source", "Data from Tamura et al. (1994), as given by Lane (2019).")]
     return {
         "shortened": Trial((3, 7), (17, 12), arms, notes=notes),
         "normal": Trial((10, 8), (18, 14), arms, notes=notes),
@@ -59,7 +60,7 @@ def ecmo() -> Trial:
         ["ECMO", "control"] + ["ECMO"] * 10,
         [1, 0] + [1] * 10,
         arms=("control", "ECMO"),
-        notes=["Data from Bartlett et al. (1985)."],
+        notes=[Note("source", "Data from Bartlett et al. (1985).")],
     )
 
 # %% ../nbs/source/datasets.ipynb #17f3f111
@@ -90,8 +91,10 @@ def arrest(missing: str = "drop") -> Trial:
     counts = {"drop": (6, 14), "failure": (6, 15), "success": (7, 15)}
     survivors, size = counts[checks.one_of("missing", missing, counts)]
     fate = "left out" if missing == "drop" else f"counted as a {missing}"
-    notes = [f"Data from Yannopoulos et al. (2020). One patient with no outcome is {fate}."]
-    return Trial((1, survivors), (15, size), ("standard", "ECMO"), notes=notes)
+    source = f"Data from Yannopoulos et al. (2020). One patient with no outcome is {fate}."
+    notes = [Note("source", source)]
+    arms = "standard", "ECMO"
+    return Trial((1, survivors), (15, size), arms, missing=(0, 15 - size), notes=notes)
 
 
 def esett() -> Trial:
@@ -113,7 +116,8 @@ def esett() -> Trial:
     [145, 118, 121]
     """
     arms = "levetiracetam", "fosphenytoin", "valproate"
-    return Trial((68, 53, 56), (145, 118, 121), arms, notes=["Data from Kapur et al. (2019)."])
+    notes = [Note("source", "Data from Kapur et al. (2019).")]
+    return Trial((68, 53, 56), (145, 118, 121), arms, notes=notes)
 
 
 def musec() -> dict[str, Trial]:
@@ -135,10 +139,8 @@ def musec() -> dict[str, Trial]:
     >>> ac.datasets.musec()["interim"].sizes.tolist()
     [97, 101]
     """
-    arms, notes = (
-        ("placebo", "extract"),
-        ["Data from Zajicek et al. (2012), as given by Robertson et al."],
-    )
+    arms = "placebo", "extract"
+    notes = [Note("source", "Data from Zajicek et al. (2012), as given by Robertson et al.")]
     return {
         "interim": Trial((12, 27), (97, 101), arms, notes=notes),
         "final": Trial((21, 42), (134, 143), arms, notes=notes),

@@ -16,8 +16,8 @@ import real_trials as real
 
 import adaptive_cond as ac
 from adaptive_cond.designs.posterior import POSTERIOR_TABLES
-from adaptive_cond.engines import kernel
-from adaptive_cond.inference.laws import LAWS
+from adaptive_cond.engines.exact import kernel
+from adaptive_cond.inference.joint_law import LAWS
 from adaptive_cond.methods.outcomes import TABLES
 from adaptive_cond.planning.paper_tables import TABLE_DESIGNS
 
@@ -46,7 +46,12 @@ def analysis(design: ac.Design, *sizes: int, setting: str = "auto", repeats: int
     if kernel.applies(design, sum(sizes), sizes):
         load_kernel()
     trial = ac.Trial([round(p * size) for p, size in zip((*P, 0.6), sizes)], sizes)
-    return timed(lambda: ac.analyze(trial, design, engine="exact").confidence_interval(), repeats)
+
+    def job() -> object:
+        fit = ac.analyze(trial, design, engine="exact")
+        return fit.notes, fit.confidence_interval()
+
+    return timed(job, repeats)
 
 
 def four_arms(design: ac.Design) -> float:
@@ -115,6 +120,12 @@ def arrest_at_further_p() -> float:
     return timed(lambda: real.plan(first.at((0.5, 0.5))), 9)
 
 
+def arrest(job: str, successes: tuple[int, int], sizes: tuple[int, int]) -> float:
+    """From nothing but the imports, which a trial of 10 has paid for."""
+    getattr(ac.analyze(ac.Trial((0, 5), (5, 5)), real.five_looks(50)), job)()
+    return timed(lambda: getattr(ac.analyze(ac.Trial(successes, sizes), real.ARREST), job)(), 3)
+
+
 def planning(design: ac.Design, n: int) -> object:
     return ac.operating_characteristics(design, n, P, rng=1).to_frame()
 
@@ -122,6 +133,10 @@ def planning(design: ac.Design, n: int) -> object:
 BASELINE = "Baseline: plain recursion to sizes (240, 160)"
 CASES: dict[str, Callable[[], float]] = {
     BASELINE: partial(timed, baselines.recursion, 3),
+    "Primary result, ARREST, stopped at 60": partial(arrest, "primary", (3, 19), (22, 38)),
+    "Primary result, ARREST, at 150": partial(arrest, "primary", (12, 42), (50, 100)),
+    "Report, ARREST, stopped at 60": partial(arrest, "report", (3, 19), (22, 38)),
+    "Report, ARREST, at 150": partial(arrest, "report", (12, 42), (50, 100)),
     "Whole analysis: three arms in batches of 30, n = 300": partial(whole, real.THREE_ARMS, 300),
     "Whole analysis: the same with stopping, one arm dropped": partial(whole, real.DROPPING, 300),
     "Whole analysis: the same, stopped early": partial(whole, real.DROPPING, 300, 2),
@@ -192,6 +207,7 @@ CASES: dict[str, Callable[[], float]] = {
     "Simulating 10,000 RPW trials of 50": partial(
         timed, partial(RPW.simulate, 50, P, n_trials=10_000), 5
     ),
+    "Combination, n = 100,000": partial(timed, real.combination),
     "Share and failure rate, n = 50": partial(timed, partial(shares, 50), 7),
     "Share, failure rate and two exact powers, n = 500": partial(
         timed, partial(shares, 500, "conditional", "unconditional")
@@ -204,10 +220,31 @@ CASES: dict[str, Callable[[], float]] = {
         timed, baselines.newton_for_each_outcome
     ),
     "Slowest explorer, moving p in the browser": partial(explorer, "moving_p"),
-    "Slowest explorer, moving n to 50 in a notebook": partial(explorer, "moving_n"),
+    "Slowest explorer, moving n to 100 in a notebook": partial(explorer, "moving_n"),
     "Cold: import and the demo": partial(
         cold, Path(sys.executable).with_name("adaptive-cond"), "demo"
     ),
     "Cold: import and sizes (240, 160), compiling the kernel": partial(cold_kernel, False),
     "Cold: the same once it is compiled": partial(cold_kernel, True),
+}
+# The cases that the speed page shows, with its words for each.
+ON_THE_PAGE = {
+    "Primary result, ARREST, stopped at 60": "The result to report under ARREST's design, after a stop at 60",
+    "Primary result, ARREST, at 150": "The same at its full 150",
+    "Report, ARREST, at 150": "The whole report of that trial",
+    "Analysis, RPW, sizes (60, 40)": "Analysing an urn, n = 100",
+    "Analysis, RPW, sizes (240, 160)": "The same, n = 400",
+    "Analysis, RPW, (240, 160), without numba": "The same, without the extra `[fast]`",
+    "Analysis, RPW, sizes (600, 400)": "The same, n = 1,000, with `[fast]`",
+    "Whole analysis: the same by Thompson sampling in blocks": "Analysing two Bayesian arms with five looks, n = 1,000",
+    "Whole analysis: ESETT": "Analysing ESETT: three arms, one update, n = 384",
+    "Whole analysis: three arms in batches of 30, n = 300": "Analysing three arms in batches of 30, n = 300",
+    "Guaranteed interval for the difference, RPW, n = 150": "A likelihood-ratio interval under an urn, n = 150",
+    "Combination, n = 100,000": "The combination test and interval, ten stages, n = 100,000",
+    "Exact plan of ARREST: share, size and power": "Planning ARREST exactly: five looks, n = 150",
+    "That plan at a further p": "The same at a further p",
+    "Simulating 10,000 three-arm trials with stopping": "Simulating 10,000 three-arm trials with stopping",
+    "All characteristics, n = 100": "Every operating characteristic of an urn, n = 100",
+    "The paper's 180 rows": "The paper's 180 table rows",
+    "Cold: import and the demo": "Starting Python and running the demo",
 }

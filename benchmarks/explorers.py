@@ -8,6 +8,7 @@ from playwright.sync_api import sync_playwright
 
 from adaptive_cond.widgets import live
 from adaptive_cond.widgets.controls import Explorer
+from adaptive_cond.widgets.link import numbers_for
 from adaptive_cond.widgets.static import StaticExplorer
 
 EXPLORERS = [each for each in vars(live).values() if isinstance(each, Explorer)]
@@ -33,18 +34,17 @@ def moving_p() -> float:
             page.goto("about:blank")
             page.set_content(StaticExplorer(explorer).html())
             page.wait_for_selector(".ac-chart")
-            if "n" in explorer.controls:
-                page.evaluate(MOVE, ["n", explorer.controls["n"].stored[-1]])
+            page.evaluate(MOVE, ["n", explorer.controls["n"].stored[-1]])
             times = [page.evaluate(MOVE, ["p1", k / 50]) for k in range(10, 25)]
             medians.append(statistics.median(times))
     return float(max(medians))
 
 
 def moving_n() -> float:
-    """The slowest explorer's time to compute a new table in a notebook, at n = 50."""
+    """The slowest explorer's time to its first new numbers in a notebook, at n = 100."""
     times = []
     for explorer in EXPLORERS:
         start = time.perf_counter()
-        explorer.table(explorer.defaults["design"], 50)
+        assert "error" not in next(numbers_for(explorer, explorer.defaults | {"n": 100}, {}))
         times.append(time.perf_counter() - start)
     return max(times)

@@ -37,10 +37,10 @@ def typical(design: ac.Design, n: int, seed: int = 1) -> ac.Trial:
 
 
 def whole_analysis(design: ac.Design, trial: ac.Trial) -> None:
-    """Analyse, print, compare and test. Remarks on the largest error of a rate or its limits."""
+    """The conditional table, comparison and test. Remarks on the largest error."""
     with warnings.catch_warnings(action="ignore", category=ac.InferenceWarning):
         fit = ac.analyze(trial, design, rng=1)
-        str(fit), fit.compare(), fit.test()
+        fit.to_frame(), fit.notes, fit.compare(), fit.test()
     error = np.max([fit.monte_carlo_error, *fit.confidence_interval().monte_carlo_error])
     print("(exact)" if fit.engine == "exact" else f"(error {error:.4f})")
 
@@ -48,3 +48,9 @@ def whole_analysis(design: ac.Design, trial: ac.Trial) -> None:
 def plan(at: ac.OperatingCharacteristics) -> object:
     """The shares, the size and the power."""
     return at.share, at.expected_size, at.selection
+
+
+def combination() -> object:
+    """The result to report for 100,000 subjects in ten stages, under an unknown rule."""
+    trial = ac.Trial.from_stages([(1200, 1900)] * 10, [(4000, 6000)] * 10)
+    return ac.analyze(trial, ac.UnknownDesign().at_looks(range(10_000, 100_001, 10_000))).primary()

@@ -58,7 +58,9 @@ CASES = {
     "target gives one answer": lambda: ac.exact_law(
         ac.TargetAllocation(lambda p: p / np.sum(p)), 5
     ),
-    "but the arms are": lambda: ac.Trial(pd.Series({"a": 1, "b": 2}), pd.Series({"b": 5, "c": 4})),
+    "must name the same arms": lambda: ac.Trial(
+        pd.Series({"a": 1, "b": 2}), pd.Series({"b": 5, "c": 4})
+    ),
     "No candidate reaches": lambda: ac.sample_size(ac.PlayTheWinner(), (0.1, 0.9)),
     "alpha must lie": lambda: ac.RandomizedPlayTheWinner(alpha=0),
     "target must be one of": lambda: ac.DoublyAdaptive("best"),

@@ -33,8 +33,49 @@ def test_numbers_as_labels():
     assert ac.Trial(table["s"], table["n"], table["arm"]) == TRIAL
     assert ac.Trial(pd.Series([1, 7]), pd.Series([9, 8]), ARMS) == TRIAL
     assert ac.Trial({1: 7, 2: 1}, {1: 8, 2: 9}, arms=(2, 1)).successes.tolist() == [1, 7]
-    with pytest.raises(ValueError, match="codes for the arms or only row numbers"):
-        ac.Trial(table["s"], table["n"], ARMS)
+    with pytest.warns(ac.InferenceWarning, match="may be codes"):
+        assert ac.Trial(table["s"], table["n"], ARMS) == TRIAL
+    assert ac.Trial(pd.Series([1, 7]), pd.Series([9, 8]), (1, 2)).successes.tolist() == [1, 7]
+
+
+CODED = FRAME.replace({"placebo": "A", "drug": "B"}).groupby("arm")["y"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("successes", [CODED.sum(), CODED.sum().to_dict(), (1, 7)])
+def test_arms_that_share_no_label_rename_them(successes):
+    assert ac.Trial(successes, CODED.size(), arms=ARMS) == TRIAL
+
+
+@pytest.mark.parametrize(
+    "sizes, arms, message",
+    [
+        (CODED.size(), ("B", "placebo"), "but the arms are"),
+        (CODED.size()[::-1], ARMS, "Put them in one order"),
+        (GROUPS.size(), None, "must name the same arms"),
+    ],
+)
+def test_labels_that_partly_fit_are_refused(sizes, arms, message):
+    with pytest.raises(ValueError, match=message):
+        ac.Trial(CODED.sum(), sizes, arms)
+
+
+def test_a_renaming_that_may_swap_the_arms_warns():
+    with pytest.warns(ac.InferenceWarning, match="other spellings"):
+        ac.Trial({"Drug": 7, "Placebo": 1}, (8, 9), ARMS)
+    law = ac.analyze(TRIAL, RPW).law
+    with pytest.warns(ac.InferenceWarning, match="taken in that order"):
+        assert_allclose(law.mean(CODED.mean()), law.mean((1 / 9, 7 / 8)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_number_in_text_finds_the_arm_at_that_index_unless_it_is_a_name():
+    fit = ac.analyze(ac.Trial(CODED.sum(), CODED.size()), RPW)
+    assert fit.test(arm="1", reference="0") == fit.test(arm="B", reference="A")
+    named = ac.analyze(ac.Trial({"1": 1, "x": 7}, (9, 8)), RPW)
+    assert named.test(arm="1", reference="x").arm == "1"
+    with pytest.raises(ValueError, match="must be one of"):
+        fit.test(arm="2")
 
 
 def test_responses_are_matched_to_their_subjects():
@@ -70,6 +111,7 @@ NUMBERED = ac.analyze(
         lambda: NUMBERED.test(arm=2),
         lambda: NUMBERED.compare(arm="3", reference=1),
         lambda: NUMBERED.test_all(reference=1),
+        lambda: NUMBERED.test_all(reference="0"),
         lambda: ac.StratifiedAnalysis({"only": NUMBERED}).test(arm=1),
         lambda: ac.Trial.from_sequence([1, 2, 2], [0, 1, 1], arms=(1, 2, 3)),
         lambda: ac.Trial.from_sequence([0, 1, 2], [0, 1, 1], arms=(1, 2, 3)),

@@ -2,11 +2,13 @@ import base64
 import datetime
 import hashlib
 import html
+import io
 import os
 import re
 from xml.etree import ElementTree
 
 import pytest
+from examples import ARREST
 
 import adaptive_cond as ac
 
@@ -94,3 +96,44 @@ def test_it_records_its_sources_and_keeps_their_text_as_text(tmp_path):
     assert not re.search("<[iu]>|\x1b", page)
     for picture in re.findall('base64,(.*?)"', page):
         ElementTree.fromstring(base64.b64decode(picture))
+
+
+def first_paragraph(trial, design, **options):
+    page = ac.analyze(trial, design).report(**options)
+    return page.split('<p class="lead">')[1].split("</p>")[0], page
+
+
+def test_arrests_report_says_that_the_stop_turned_on_one_patient():
+    first, page = first_paragraph(ac.datasets.arrest(), ARREST)
+    assert "The stop turned on one patient" in first and "0.9814" in first
+    for part in (
+        "0.9861 (0.986)",
+        "6/15 against 1/15",
+        "7/15 against 1/15",
+        "Chance of selecting ECMO",
+    ):
+        assert part in page
+
+
+def test_a_report_says_when_the_conclusion_turns_on_a_drift():
+    design = ac.ThompsonSampling(floor=0.1).with_burn_in(20).at_looks([20, 50])
+    sizes = [(10, 10), (3, 27)]
+    rising, page = first_paragraph(ac.Trial.from_stages([(0, 2), (2, 24)], sizes), design)
+    assert "turns on whether the rates were steady" in rising and "suggests a drift" in page
+    assert (
+        "Combination test" in page and "(stratified)" in page and "within each stage, with" in page
+    )
+    steady, _ = first_paragraph(ac.Trial.from_stages([(1, 8), (0, 22)], sizes), design)
+    assert "turn" not in steady
+
+
+def test_a_report_gives_the_timing_the_dates_and_whether_futility_binds():
+    rules = ac.Superiority(0.999), ac.Futility(0.99, binding=False)
+    design = ac.CompleteRandomization().at_looks([4, 8]).with_stopping(*rules)
+    rows = [f"{1 + (i > 4)},{'ab'[i % 2]},{i // 2 % 2},2021-03-{10 + i}" for i in range(9)]
+    trial = ac.read_trial(
+        io.StringIO("\n".join(["look,arm,y,day", *rows])), stage="look", order="day"
+    )
+    _, page = first_paragraph(trial, design)
+    for part in "at 5 (planned 4)", "could be overruled", "from 2021-03-11 to 2021-03-17 on b":
+        assert part in page

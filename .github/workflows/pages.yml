@@ -25,7 +25,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: make site
+      - run: make site  # which installs Quarto
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _site

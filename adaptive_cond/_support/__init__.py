@@ -7,7 +7,7 @@ __all__ = ['InferenceWarning', 'TooLargeError', 'set_limits']
 
 # %% ../../nbs/source/support/index.ipynb #b6d63e69
 from .budget import TooLargeError, set_limits
-from .checks import InferenceWarning
+from .notes import InferenceWarning
 
 # %% ../../nbs/source/support/index.ipynb #a857df01
 _all_ = [InferenceWarning, TooLargeError, set_limits]

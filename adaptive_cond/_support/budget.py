@@ -10,6 +10,7 @@ import math
 from dataclasses import dataclass
 
 from .checks import real
+from .notes import Wording, sentences
 
 # %% ../../nbs/source/support/budget.ipynb #6e5af8cc
 MAX_ARMS = 30  # a table of outcomes has an axis per arm
@@ -39,6 +40,10 @@ class Cost:
     def __add__(self, other: "Cost") -> "Cost":
         return Cost(self.seconds + other.seconds, self.gibibytes + other.gibibytes)
 
+    def times(self, count: float) -> "Cost":
+        """The cost of `count` such things, all held at once."""
+        return Cost(self.seconds * count, self.gibibytes * count)
+
     def within(self, limit: "Cost") -> bool:
         """Whether neither part passes the limit."""
         return self.seconds <= limit.seconds and self.gibibytes <= limit.gibibytes
@@ -56,19 +61,25 @@ def require_few(what: str, count: int, most: int, advice: str = "") -> None:
     """Refuse an absurd number of arms or strata."""
     if count > most:
         raise TooLargeError(
-            f"There are {count:,} {what}, but the limit is {most:,}. {advice}".strip()
+            sentences(f"There are {count:,} {what}, but the limit is {most:,}.", advice)
         )
+
+
+_RAISING = Wording(
+    "To raise the limit, call adaptive_cond.set_limits(seconds=..., gibibytes=...).",
+    command="To raise the limit, give --max-seconds or --max-gibibytes.",
+    report="",
+)
 
 
 def require(cost: Cost, job: str, advice: str = "") -> None:
     """Refuse a job whose estimated cost passes the limits."""
     if not cost.within(_limits):
-        raise TooLargeError(
+        cause = (
             f"{job} would take about {cost.seconds:.3g} s and {cost.gibibytes:.2g} GiB or more, "
-            f"past the limit of {_limits.seconds:g} s and {_limits.gibibytes:g} GiB. "
-            f"{advice + ' ' if advice else ''}"
-            "To raise the limit, call adaptive_cond.set_limits(seconds=..., gibibytes=...)."
+            f"past the limit of {_limits.seconds:g} s and {_limits.gibibytes:g} GiB."
         )
+        raise TooLargeError(sentences(cause, advice, _RAISING))
 
 # %% ../../nbs/source/support/budget.ipynb #a11cf853
 @dataclass(frozen=True)

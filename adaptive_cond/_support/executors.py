@@ -9,7 +9,7 @@ __all__ = ['checked_executor', 'run_units']
 import pickle
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from .budget import Cost, current_limits, set_limits
 from .progress import progress
@@ -33,7 +33,7 @@ def checked_executor(executor: Executor | None, design: object) -> Executor | No
     return executor
 
 
-def _within(limits: Cost, work: Callable[..., _T], *arguments: Any) -> _T:
+def _within(limits: Cost, work: Callable[..., _T], *arguments: object) -> _T:
     if current_limits() != limits:  # a worker process starts with the defaults
         set_limits(seconds=limits.seconds, gibibytes=limits.gibibytes)
     return work(*arguments)
@@ -42,7 +42,7 @@ def _within(limits: Cost, work: Callable[..., _T], *arguments: Any) -> _T:
 def run_units(
     executor: Executor | None,
     work: Callable[..., _T],
-    units: Sequence[tuple[Any, ...]],
+    units: Sequence[tuple[object, ...]],
     label: str,
     seconds: float,
 ) -> list[_T]:

@@ -18,6 +18,7 @@ from .progress import progress
 
 # %% ../../nbs/source/support/threads.ipynb #0427cbf1
 _T = TypeVar("_T")
+_Item = TypeVar("_Item")
 
 
 def _threads_can_start() -> bool:
@@ -80,11 +81,11 @@ _worker = threading.local()
 
 
 def in_parallel(
-    work: Callable[[Any], _T], items: Sequence[Any], label: str, seconds: float
+    work: Callable[[_Item], _T], items: Sequence[_Item], label: str, seconds: float
 ) -> list[_T]:
     """The work's result for each item, shared between threads if it is expected to take a while."""
 
-    def as_worker(item: Any) -> _T:
+    def as_worker(item: _Item) -> _T:
         _worker.is_busy = True  # work that it starts stays in this thread
         return work(item)
 

@@ -9,10 +9,12 @@ __all__ = ['checked_chances']
 import numpy as np
 
 from .._support.checks import Floats
+from .._support.notes import Note, with_options
+from ..course.replay import replay
 from ..designs.allocation import burn_in_places
 from ..designs.base import Design
-from ..designs.replay import replay
-from ..designs.unknown import UnknownDesign
+from ..designs.contract import traits
+from ..designs.rules.unknown import UnknownDesign
 from ..trial import Trial
 
 # %% ../../nbs/source/analysis/logged_chances.ipynb #66256cc2
@@ -22,15 +24,15 @@ def _decimals(logged: Floats) -> int:
     )
 
 
-def checked_chances(trial: Trial, design: Design) -> list[str]:
+def checked_chances(trial: Trial, design: Design, as_stated: bool = True) -> list[str]:
     """A note on the trial's logged probabilities, if it has any. Refuses those that contradict the design."""
-    if trial.probabilities is None or trial.assignments is None:
+    if trial.probabilities is None:
         return []
     logged, arms, known = trial.probabilities, trial.assignments, ~np.isnan(trial.probabilities)
-    if design.has_hidden_state or isinstance(design, UnknownDesign) or not known.any():
-        return [
-            "The logged probabilities were not checked, since they or the design's own are not known."
-        ]
+    is_known = as_stated and not (traits(design).hidden or isinstance(design, UnknownDesign))
+    if arms is None or not (is_known and known.any()):
+        cause = "The logged probabilities were not checked, since they or the design's own are not known."
+        return [Note("chances-unchecked", cause)]
     faced, aims, _ = replay(design, trial)
     aims[: design.burn_in] = np.array(burn_in_places(design)) / max(1, design.burn_in)
     stated = np.array([faced, aims])[:, np.arange(trial.n), arms]
@@ -40,7 +42,9 @@ def checked_chances(trial: Trial, design: Design) -> list[str]:
         raise ValueError(
             f"The log does not fit the design: subject {first + 1}, in order of allocation, got {trial.arms[arms[first]]!r} "
             f"with a logged probability of {logged[first]:g}, but the design gives {stated[0, first]:.6g}. In all, {len(wrong)} of "
-            f"{known.sum()} differ, by up to {gaps.max():.2g}. Check the order of the subjects and the design: {design}. If the "
-            "trial's software only approximated the probabilities, leave out probability=."
+            f"{known.sum()} differ, by up to {gaps.max():.2g}. Check the order of the subjects and the design: {design}. "
+            + with_options(
+                "If the trial's software only approximated the probabilities, leave out {probability}."
+            )
         )
-    return [f"All {known.sum()} logged probabilities agree with the design."]
+    return [Note("chances-agree", f"All {known.sum()} logged probabilities agree with the design.")]

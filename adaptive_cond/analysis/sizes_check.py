@@ -12,12 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._support.checks import Floats
-from .._support.display import Printable, Summary, chance
-from ..designs.timing import horizon
+from .._support.display import Printable, Summary, chance, spoken
+from ..course.schedule import horizon
+from ..designs.contract import traits
+from ..engines.likelihood import log_likelihoods
 from ..engines.measure import Grid
-from ..engines.recursion import log_likelihoods
 from ..inference.bootstrap import observed_rates
-from ..inference.laws import ConditionalLaw
+from ..inference.given_sizes import ConditionalLaw
 from ..trial import Trial
 
 # %% ../../nbs/source/analysis/sizes_check.ipynb #31cf283e
@@ -69,18 +70,20 @@ class SizesCheck(Printable):
         value = f"about {self.tail:.2g}, by simulation" if self.simulated else chance(self.tail)
         return Summary(
             f"at the observed rates, the chance of {self.size} or {self.direction} subjects on "
-            f"{self.arm} is {value}"
+            f"{spoken(self.arm)} is {value}"
         )
 
 
 def check_sizes(trial: Trial, law: ConditionalLaw, exits: Floats | None, seed: int) -> SizesCheck:
     """Find the smallest tail. `exits` are from the exact recursion, at the observed rates."""
+    if law.engine == "none":
+        return SizesCheck(trial.arms[0], int(trial.sizes[0]), "more", np.nan, np.nan, False)
     rates = observed_rates(trial.successes, trial.sizes, empty=0.5)
     if exits is not None and isinstance(law.measure, Grid) and trial.n_arms == 2:
         equal = np.exp(law.measure.log_counts + log_likelihoods(trial.sizes, rates)).sum()
         tails, simulated = np.minimum(exits + equal, 1)[None], False
     else:
-        count = 20_000 if law.design.relative_effort() * trial.n < 2000 else 4000
+        count = 20_000 if traits(law.design).effort * trial.n < 2000 else 4000
         planned = horizon(law.design, trial.n)
         sizes = law.design.simulate(
             int(planned) if planned < math.inf else trial.n + 1, rates, n_trials=count, rng=seed

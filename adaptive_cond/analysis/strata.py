@@ -10,6 +10,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -17,12 +18,15 @@ from .._support import checks
 from .._support.budget import MAX_STRATA, require_few
 from .._support.checks import Seed
 from .._support.display import Printable, Summary
+from .._support.notes import message_of, prefixed
 from .fitting import analyze
 from .notes import is_forced, with_caveat
 from .one_trial import Analysis
+from .plan import AnalysisPlan, Prespecified
+from .questions import evidence_for, with_any_loss
 from .summaries import strata_summary
 from ..designs.base import Design
-from ..engines.pointwise import PARTICLES
+from ..engines.smc.effort import PARTICLES
 from ..methods.precision import precisely
 from ..methods.results import Comparison, HypothesisTest
 from adaptive_cond.methods.table import (
@@ -32,6 +36,7 @@ from adaptive_cond.methods.table import (
     EffectMethod,
     Evidence,
     Method,
+    Methods,
     Question,
     TestMethod,
     for_design,
@@ -40,9 +45,6 @@ from ..trial import FIRST, SECOND, Trial, arm_pair
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from adaptive_cond.analysis.plan import AnalysisPlan
-    from adaptive_cond.protocol import Protocol
 
 # %% ../../nbs/source/analysis/strata.ipynb #1a2864ae
 def _across_strata(name: str, methods: Mapping[str, EffectMethod | TestMethod]) -> str:
@@ -72,14 +74,12 @@ class StratifiedAnalysis(Printable):
     def _pair(self, arm: int | str, reference: int | str) -> tuple[int, int]:
         return arm_pair(next(iter(self._strata.values())).trial.arms, arm, reference)
 
-    def _evidence(self) -> list[Evidence]:
+    def _evidence(self, method: Method) -> list[Evidence]:
         """Each stratum gets its own seed, so that their simulations are independent."""
-        return [
-            Evidence(fit.trial, fit.law, fit.seed + i, fit.precision)
-            for i, fit in enumerate(self._strata.values())
-        ]
+        fits = enumerate(self._strata.values())
+        return [evidence_for(fit, method, fit.seed + i) for i, fit in fits]
 
-    def _for_designs(self, name: str | None, methods: Mapping[str, Method]) -> Any:
+    def _for_designs(self, name: str | None, methods: Methods[Any]) -> Any:
         for fit in self._strata.values():
             name = for_design(name, fit.design, methods)
         return name
@@ -129,11 +129,14 @@ class StratifiedAnalysis(Printable):
         name = _across_strata(self._for_designs(method, EFFECTS) or "conditional", EFFECTS)
         chosen = EFFECTS.choose(name, question)
         assert chosen.strata is not None
-        found = precisely(chosen.strata, self._evidence(), question)
-        forced = any(is_forced(fit.trial, fit.log_odds, pair) for fit in self._strata.values())
-        return with_caveat(
-            found, chosen.needs == "law" and forced and found.estimate in (0, math.inf)
-        )
+        found = precisely(chosen.strata, self._evidence(chosen), question)
+        fits = list(self._strata.values())
+        if chosen.needs == "law" and found.estimate in (0, math.inf):
+            found = with_caveat(
+                found, any(is_forced(fit.trial, fit.log_odds, pair) for fit in fits)
+            )
+        test = partial(self.test, arm=found.arm, reference=found.reference)
+        return with_any_loss(fits, chosen, pair, found, test)
 
     def test(
         self,
@@ -178,11 +181,11 @@ class StratifiedAnalysis(Printable):
             mid_p=mid_p,
             n_resamples=n_resamples,
         )
-        combine = TESTS.choose(
-            _across_strata(self._for_designs(method, TESTS), TESTS), question
-        ).strata
-        assert combine is not None
-        return precisely(combine, self._evidence(), question)
+        chosen = TESTS.choose(_across_strata(self._for_designs(method, TESTS), TESTS), question)
+        assert chosen.strata is not None
+        found = precisely(chosen.strata, self._evidence(chosen), question)
+        fits = list(self._strata.values())
+        return with_any_loss(fits, chosen, question.pair, found, lambda: found)
 
     def to_frame(self) -> "DataFrame":
         """A row per stratum and arm.
@@ -207,8 +210,8 @@ class StratifiedAnalysis(Printable):
         path: str | os.PathLike[str] | None = None,
         *,
         confidence_level: float = 0.95,
-        plan: "AnalysisPlan | None" = None,
-        protocol: "Protocol | None" = None,
+        plan: AnalysisPlan | None = None,
+        protocol: Prespecified | None = None,
     ) -> str:
         """Write a report that follows the analysis plan, as one self-contained HTML page.
 
@@ -305,6 +308,6 @@ def analyze_strata(
                 precision=precision,
             )
         except ValueError as error:
-            error.args = (f"In stratum {name!r}: {error}",)
+            error.args = (prefixed(f"In stratum {name!r}: ", message_of(error)),)
             raise
     return StratifiedAnalysis(fits)

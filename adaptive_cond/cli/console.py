@@ -10,23 +10,22 @@ import dataclasses
 import json
 import math
 import os
-import re
-import shlex
 import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 from .. import __version__
 from .._support import checks
 from .._support.budget import set_limits
+from .._support.notes import InferenceWarning, message_of, voiced
 from .._support.saving import as_csv
-from .arguments import FILE_OPTIONS, flag_of, make_parser
+from .arguments import make_parser
 from .commands import COMMANDS
 
 # %% ../../nbs/source/cli/console.ipynb #679e9191
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     """A value in the types that strict JSON has."""
     if dataclasses.is_dataclass(value):
         value = vars(value)
@@ -41,32 +40,8 @@ def _plain(value: Any) -> Any:
     return value
 
 # %% ../../nbs/source/cli/console.ipynb #d6bbde69
-def _say(kind: str, message: object) -> None:
-    text = " ".join(str(message).split())
-    text = re.sub(
-        r"call adaptive_cond\.set_limits\(.*?\)", "give --max-seconds or --max-gibibytes", text
-    )
-    text = text.replace("use read_strata with", "give").replace(
-        "Use Trial.from_sequence, or read", "Read"
-    )
-    text = re.sub(
-        r"where=\{'(.*?)': (.*?)\}",
-        lambda m: " ".join(
-            f"--where {shlex.quote(f'{m[1]}={each}')}" for each in re.findall("'(.*?)'", m[2])
-        ),
-        text,
-    )
-    text = re.sub(
-        r"\b(arm|response|size|count|failure_count)='([^']*[^\w'-][^']*)'",
-        lambda m: f"{flag_of(m[1])} {shlex.quote(m[2])}",
-        text,
-    )
-    text = re.sub(r"\bn_(analyses|particles)\b", r"--n-\1", re.sub(r"\bns=", "--n", text))
-    names = "|".join([*FILE_OPTIONS, "engine", "method", "precision", "margin", "measure"])
-    pattern = rf"""\b({names})=(?:['"]([\w-]+)['"]|(?=(\w|\[)))?"""
-    text = re.sub(
-        pattern, lambda m: flag_of(m[1]) + (f" {m[2] or ''}" if m[2] or m[3] else ""), text
-    )
+def _say(kind: str, message: str) -> None:
+    text = " ".join(voiced(message, "command").split())
     printable = "".join(c if c.isprintable() else "?" for c in text)
     print(f"adaptive-cond: {kind}: {printable}", file=sys.stderr)
 
@@ -97,26 +72,25 @@ def _run(options: Namespace) -> str:
         for note in dict.fromkeys(notes):
             _say("note", note)
         return as_csv(pd.DataFrame(rows)).rstrip("\n")
-    text = re.sub(r'method="(likelihood-ratio)"', r"--test \1 --method \1", text)
-    return re.sub(r"\b(arms|encoding)=\.", r"--\1.", text)
+    return text
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     try:
         with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", checks.InferenceWarning)
+            warnings.simplefilter("always", InferenceWarning)
             text = _run(options := make_parser().parse_args(arguments))
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
+        for message in dict.fromkeys(message_of(cast(Warning, each.message)) for each in caught):
             _say("warning", message)
         _write(text, for_programs=options.json or options.csv)
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        _say("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return 2
     except (ValueError, TypeError, ImportError, MemoryError) as error:
-        _say("error", error)
+        _say("error", message_of(error))
         return 2
     except KeyboardInterrupt:
         _say("stopped", "interrupted")

@@ -7,7 +7,7 @@ __all__ = ['BaseMeasure', 'ENGINES', 'base_measure', 'choose_engine', 'engine_fo
 
 # %% ../../nbs/source/engines/index.ipynb #96cb8f68
 from .choice import ENGINES, base_measure, choose_engine, engine_for
-from .exact import path_counts
+from .exact.counting import path_counts
 from .measure import BaseMeasure
 
 # %% ../../nbs/source/engines/index.ipynb #95c53833

@@ -6,7 +6,8 @@
 __all__ = ['ConditionalLaw', 'ExactLaw', 'conditional_law', 'exact_law']
 
 # %% ../../nbs/source/inference/index.ipynb #67a7e545
-from .laws import ConditionalLaw, ExactLaw, conditional_law, exact_law
+from .given_sizes import ConditionalLaw, conditional_law
+from .joint_law import ExactLaw, exact_law
 
 # %% ../../nbs/source/inference/index.ipynb #a60e26c8
 _all_ = [ConditionalLaw, ExactLaw, conditional_law, exact_law]

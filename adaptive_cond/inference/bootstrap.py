@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special
 
 from .._support.checks import Array, Floats, Ints
-from ..designs.simulation import Simulation
 from ..engines.measure import BaseMeasure, Table, chunks, log_odds
+from ..engines.simulation import Simulation
 from .solver import fit_each
 
 # %% ../../nbs/tutorial/08_bootstrap.ipynb #4835ecfe

@@ -12,13 +12,15 @@ from functools import partial
 import numpy as np
 
 from .._support import checks
+from .._support.advice import FEWER_ANALYSES, MORE_RESAMPLES
 from .._support.budget import Cost, require
 from .._support.checks import Array, Floats, Ints
+from .._support.notes import Note, only_in_python, warn
 from .._support.progress import progress
-from ..designs.simulation import Simulation, simulation_cost
-from ..engines.exact import exact_cost
+from ..engines.costs import BOOTSTRAPPING, simulation_cost
+from ..engines.exact.counting import law_cost
 from ..engines.measure import BaseMeasure, Grid
-from ..engines.stage_costs import law_size
+from ..engines.simulation import Simulation
 from adaptive_cond.inference.bootstrap import (
     conditional_bootstrap_limits,
     exact_quantiles,
@@ -26,10 +28,11 @@ from adaptive_cond.inference.bootstrap import (
     observed_rates,
     sampled_quantiles,
 )
-from ..inference.laws import exact_law
+from ..inference.joint_law import exact_law
 from ..inference.unconditional_bootstrap import RateQuantiles, sampled_rate_limits
+from .estimates import CMLE
 from .outcomes import AllOutcomes, Outcomes
-from .sampled_outcomes import FEWER_ANALYSES, SampledOutcomes
+from .sampled_outcomes import SampledOutcomes
 from .table import INTERVALS, Evidence, IntervalMethod, Limits, Question
 from ..trial import Trial
 
@@ -50,10 +53,10 @@ def _resampled(
     found, kept = limits(
         evidence.design.simulate(evidence.planned, _rates(trial), n_trials=count, rng=seed)
     )
-    note = f"{kept:,} of {count:,} resamples were usable (seed {seed})."
+    note = Note("simulated", f"{kept:,} of {count:,} resamples were usable (seed {seed}).")
     if kept * question.tail < 5:
-        note += " That is too few for these quantiles: raise n_resamples."
-        checks.warn(note)
+        note = Note("imprecise", note + " That is too few for these quantiles.", MORE_RESAMPLES)
+        warn(note)
     return Limits(found, simulated=True, notes=[note])
 
 # %% ../../nbs/source/methods/bootstraps.ipynb #8e163d73
@@ -79,7 +82,7 @@ def _every_conditional(outcomes: Outcomes, question: Question) -> Floats:
     label, tail = "Conditional bootstrap", question.tail
     if not isinstance(outcomes, AllOutcomes):
         return outcomes.each(label, lambda measure, points, _: _unsampled(measure, points, tail))
-    estimates = outcomes.estimates("cmle")
+    estimates = CMLE.every(outcomes)
 
     def look_up(grid: BaseMeasure, points: Ints, rows: slice) -> Array:
         assert isinstance(grid, Grid)
@@ -95,11 +98,11 @@ def _unconditional(evidence: Evidence, question: Question) -> Limits:
     trial, design = evidence.trial, evidence.design
     if question.n_resamples is not None or evidence.law.engine != "exact":
         return _resampled(evidence, question, partial(sampled_rate_limits, tail=question.tail))
-    count = law_size(design, n := evidence.planned)
+    n = evidence.planned
     require(
-        exact_cost(design, n, (n,) * trial.n_arms) + Cost(4e-8 * count, 8 * count / 2**30),
+        law_cost(design, n, BOOTSTRAPPING),
         "The unconditional bootstrap without sampling",
-        "Give n_resamples to sample it instead.",
+        only_in_python("Give n_resamples to sample it instead."),
     )
     quantiles = RateQuantiles(exact_law(design, n).log_counts)
     return Limits(quantiles.limits(list(_rates(trial)[:, None]), question.tail).reshape(2, -1))

@@ -13,12 +13,14 @@ from functools import partial
 
 import numpy as np
 
-from .._support import checks
+from .._support.advice import MORE_PARTICLES, SEE_PRIMARY
 from .._support.checks import Array, Bools, Floats, Ints
 from .._support.display import chance
-from ..designs.timing import horizon
-from ..engines.islands import scatter
+from .._support.notes import Note, sentences, warn
+from ..course.schedule import horizon
+from ..engines.costs import SEARCHING_METHOD
 from ..engines.measure import BaseMeasure, Grid
+from ..engines.smc.islands import scatter
 from ..inference.exact_intervals import arm_limits, exact_limits
 from ..inference.null_values import from_scale
 from adaptive_cond.inference.odds_ratio import (
@@ -81,6 +83,7 @@ def _every_tails(outcomes: Outcomes, question: Question, mid_p: bool) -> Floats:
 INTERVALS.add(
     IntervalMethod(
         name="exact",
+        alias="conditional",
         how="inverts both tails of the arm's distribution, given the arm sizes and the other arms' successes (Lane, 2019)",
         label="exact conditional",
         guarantee="covers at least as often as stated, even among trials with these arm sizes",
@@ -109,7 +112,9 @@ def _line(strata: Sequence[Evidence], pair: tuple[int, int]) -> Line:
     for trial, law, *_ in strata:
         logs = diagonals(law.measure, trial.successes[None], *pair)[:, 0]
         if logs[0, trial.successes[pair[0]]] == -np.inf:
-            raise ValueError("No simulated trial reached the observed data: raise n_particles")
+            raise ValueError(
+                sentences("No simulated trial reached the observed data.", MORE_PARTICLES)
+            )
         lines.append(Line(logs, int(trial.successes[pair[0]])))
     return combine_strata(lines)
 
@@ -131,7 +136,8 @@ def _test(strata: Sequence[Evidence], question: Question) -> HypothesisTest:
     pvalues = line_pvalues(line.log_weights, alternative, question.mid_p)[:, line.observed]
     notes = []
     if (line.log_weights[0] > -np.inf).sum() == 1:
-        notes.append("The sizes and the total successes fix the result, so the test has no power.")
+        cause = "The sizes and the total successes fix the result, so the test has no power."
+        notes.append(Note("no-power", cause))
     label = f"{_line_label(line, question.mid_p)} test"
     return hypothesis_test_from(
         pvalues, line.observed, "conditional", strata[0].trial, question, label, notes
@@ -190,24 +196,25 @@ def _profile(evidence: Evidence, question: Question) -> Comparison:
         profile_interval(each, point, conditional_mle(each, point[None]), question.measure, level)
         for each in (table, *table.replicates)
     ]
-    label = f"approximate, by {'simulated ' * (len(values) > 1)}profile conditional likelihood"
+    how = "simulated profile" if len(values) > 1 else "profile"
+    label = f"approximate, by {how} conditional likelihood"
     found = comparison_from(np.array(values), trial, question, label)
     if len(values) > 1 and trial.n < horizon(evidence.design, trial.n):
-        doubt = (
+        cause = (
             "After an early stop, the limits depend on outcomes far from the data, which the "
-            'simulation may have missed. Their error is unknown. Use method="likelihood-ratio".'
+            "simulation may have missed. Their error is unknown."
         )
-        checks.warn(doubt)
+        doubt = warn(Note("error-unknown", cause, SEE_PRIMARY))
         errors = found.monte_carlo_error[0], math.nan, math.nan
         found = replace(found, monte_carlo_error=errors, notes=(*found.notes, doubt))
     null, pvalue = float(from_scale(question.measure, 0)), _test([evidence], question).pvalue
     if (found.low <= null <= found.high) == (pvalue > 1 - level):
         return found
-    note = (
+    cause = (
         f"This approximate interval {'includes' if pvalue <= 1 - level else 'excludes'} {null:g}, "
-        f"but the conditional test has p = {chance(pvalue)}. For an interval with a guarantee and "
-        'a test that agrees with it, use method="likelihood-ratio".'
+        f"but the conditional test has p = {chance(pvalue)}."
     )
+    note = Note("disagrees", cause, SEE_PRIMARY)
     return replace(found, notes=(*found.notes, note))
 
 
@@ -228,12 +235,13 @@ def _profile_covers(outcomes: AllOutcomes, question: Question, p: Floats) -> Boo
 EFFECTS.add(
     EffectMethod(
         name="profile",
+        alias="conditional",
         how="is a large-sample one, from the profile of the likelihood given the arm sizes",
         label="profile conditional likelihood",
         guarantee="none: it is a large-sample approximation",
         measures=["difference", "risk-ratio"],
         one=_profile,
         covers=_profile_covers,
-        seconds=0.03,
+        seconds=SEARCHING_METHOD,
     )
 )

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .._support import checks
 from .._support.checks import Floats
+from .._support.notes import Note, warn
 from ..inference.anytime import anytime_limits, common_odds_ratio, log_stake
 from adaptive_cond.methods.answers import (
     comparison_from,
@@ -38,10 +38,11 @@ from adaptive_cond.methods.table import (
 from ..trial import Trial
 
 # %% ../../nbs/source/methods/design_free.ipynb #081d3dc3
-_CAVEAT = (
+_CAVEAT = Note(
+    "anytime",
     "The anytime methods need neither the allocation rule nor the stopping rule. They fail if "
     "allocation used something that predicts the subject's own response, such as a covariate, or "
-    "if the success rates drifted over time."
+    "if the success rates drifted over time.",
 )
 
 
@@ -75,8 +76,8 @@ def _common_effect(strata: Sequence[Evidence], question: Question) -> Comparison
     )
     values, notes = common_odds_ratio(successes, sizes, 2 * question.tail), [_CAVEAT]
     if np.isnan(values[1]):
-        notes.append("No one odds ratio fits all of the strata, so there is no interval.")
-        checks.warn(notes[-1])
+        cause = "No one odds ratio fits all of the strata, so there is no interval."
+        notes.append(warn(Note("strata-differ", cause)))
     return comparison_from(values[None], strata[0].trial, question, "anytime", notes)
 
 

@@ -12,11 +12,13 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Bools
+from .._support.notes import Note
+from ..course.schedule import stopping_rules
 from ..engines.choice import choose_engine
-from ..engines.exact import exact_cost, path_counts
-from ..engines.islands import scatter
-from ..engines.steering import steering_cost
-from ..inference.laws import exact_law
+from ..engines.costs import steering_cost
+from ..engines.exact.counting import exact_cost, path_counts
+from ..engines.smc.islands import scatter
+from ..inference.joint_law import exact_law
 from ..inference.null_values import TIED
 from ..inference.pvalues import sided
 from adaptive_cond.inference.total import (
@@ -44,29 +46,28 @@ def _null_law(evidence: Evidence, question: Question) -> tuple[NullLaw, list[str
         if choose_engine("auto", *costs) == "exact":
             counts = (
                 exact_law(design, trial.n)
-                if trial.n_arms == 2 and not design.conduct.stopping
+                if trial.n_arms == 2 and not stopping_rules(design)
                 else path_counts(design, trial.n, caps)
             )
             return exact_null_law(counts.log_counts, trial, pair), []
     seed = checks.seed_of(evidence.rng)
     law = simulated_null_law(design, trial, pair, count, checks.generator(seed))
-    return law, [f"From {count:,} simulated trials (seed {seed})."]
+    return law, [Note("simulated", f"From {count:,} simulated trials (seed {seed}).")]
 
 
 def _test(strata: Sequence[Evidence], question: Question) -> HypothesisTest:
     laws, remarks = zip(*(_null_law(evidence, question) for evidence in strata))
     law = pooled_null_law(laws, [evidence.trial for evidence in strata], question.pair)
     less, greater = law.tails()
-    pvalues, notes = (
-        sided(less, greater, question.alternative),
-        [note for each in remarks for note in each],
-    )
+    pvalues = sided(less, greater, question.alternative)
+    notes = [note for each in remarks for note in each]
     error = 0.0
     if notes:  # the islands may all agree by chance, far out in a tail
         least = sampling_error(pvalues[0], question.alternative, question.draws(_DRAWS))
         error = max(float(scatter(pvalues[1:])), least)
     if np.ptp(law.values[law.chances[0] > 0]) < TIED:
-        notes.append("The total successes fix the result, so the test has no power.")
+        cause = "The total successes fix the result, so the test has no power."
+        notes.append(Note("no-power", cause))
     label = f"{'simulated' if error else 'exact'} test given the total successes"
     return hypothesis_test_from(
         pvalues, float(law.observed), "total", strata[0].trial, question, label, notes, error
@@ -92,5 +93,6 @@ TESTS.add(
         strata=_test,
         valid=True,
         needs="design",
+        conditions=True,
     )
 )

@@ -8,41 +8,46 @@ __all__ = []
 # %% ../../nbs/source/methods/likelihood_ratio.ipynb #c180d0dc
 import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .._support import checks
+from .._support.advice import PLAN_BY_SIMULATION
 from .._support.budget import Cost, current_limits, require
 from .._support.checks import Bools, Floats
 from .._support.threads import in_parallel
 from ..designs.base import Design
-from ..designs.timing import look_sizes
-from ..engines.exact import exact_cost
-from ..engines.islands import scatter
-from ..engines.stage_costs import law_size
+from ..engines.costs import INVERTING, SEARCHING_METHOD, refining_cost
+from ..engines.exact.counting import law_cost
+from ..engines.smc.islands import scatter
 from adaptive_cond.inference.inversion import (
     Ordering,
     limit_is_above,
     lower_limit,
     rough_lower_limits,
 )
-from ..inference.laws import ExactLaw, exact_law
+from ..inference.joint_law import ExactLaw, exact_law
 from ..inference.null_values import ORDERINGS, effect_at, from_scale, to_scale
 from ..inference.pvalues import sided
-from ..inference.restricted_bootstrap import Comparing, simulated_limit, simulated_tails
+from ..inference.restricted_bootstrap import Comparing
 from ..inference.total import signed_root
-from ..inference.worst_case import TwoArmOutcomes
+from ..inference.worst_case import MOST_SUBJECTS, TwoArmOutcomes
 from ..inference.z_tests import UnconditionalTest, refined_statistics
 from adaptive_cond.methods.answers import (
     comparison_from,
     empty_arm_notes,
     hypothesis_test_from,
     observed_effect,
-    sampling_error,
 )
 from .outcomes import REACHED, AllOutcomes, Outcomes
 from .results import Comparison, HypothesisTest
+from adaptive_cond.methods.simulated_orderings import (
+    SIDES,
+    sampling_for,
+    simulated_effect,
+    simulated_limits,
+    simulated_test,
+)
 from adaptive_cond.methods.table import (
     EFFECTS,
     INTERVALS,
@@ -58,15 +63,12 @@ from adaptive_cond.methods.table import (
 from .z_statistic import has_two_arm_law, require_two_arm_law
 
 # %% ../../nbs/source/methods/likelihood_ratio.ipynb #d8216bb8
-_DRAWS = 20_000
-_SIDES = {"less": [-1], "greater": [1], "two-sided": [-1, 1]}
-
-
 def _exact_cost(design: Design, n: int) -> Cost:
-    if design.n_arms > 2:
-        return Cost(math.inf)
-    count = law_size(design, n)
-    return exact_cost(design, n, (n, n)) + Cost(1.2e-5 * count, 300 * count / 2**30)
+    return (
+        law_cost(design, n, INVERTING)
+        if design.n_arms == 2 and n <= MOST_SUBJECTS
+        else Cost(math.inf)
+    )
 
 
 def _can_be_exact(design: Design, n: int) -> bool:
@@ -85,47 +87,20 @@ def _orderings(
     outcomes = TwoArmOutcomes(law, pair)
     return {side: Ordering(outcomes, name, measure, side) for side in (1, -1)}
 
-
-class _Sampling(NamedTuple):
-    draws: int
-    seed: int
-
-    @property
-    def note(self) -> str:
-        return (
-            f"From {self.draws:,} trials (seed {self.seed}), simulated at the likeliest rates under "
-            "each null hypothesis. That allows for the design, but has no guarantee."
-        )
-
-
-def _sampling(evidence: Evidence, question: Question) -> _Sampling:
-    return _Sampling(question.draws(_DRAWS), checks.seed_of(evidence.rng))
-
 # %% ../../nbs/source/methods/likelihood_ratio.ipynb #bf7f1006
 def _test(evidence: Evidence, question: Question, name: str) -> HypothesisTest:
-    trial, null, alternative = evidence.trial, question.null, question.alternative
+    trial, null = evidence.trial, question.null
     case = Comparing(trial, evidence.design, question.pair, name, question.measure)
-    value, notes, error = (
-        case.observed(np.array([null])).item(),
-        empty_arm_notes(trial, question.pair),
-        0.0,
-    )
-    if _is_exact(evidence, question):
-        orderings = _orderings(
-            exact_law(evidence.design, evidence.planned), question.pair, name, question.measure
-        )
-        index = orderings[1].outcomes.index(trial.successes, trial.sizes)
-        less, greater = np.array([[orderings[side].pvalue(index, side * null)] for side in (-1, 1)])
-        pvalue, label = sided(less, greater, alternative), f"exact {name} test"
-    else:
-        sampling = _sampling(evidence, question)
-        less, greater = simulated_tails(case, null, *sampling)[:, None]
-        pvalue, label = sided(less, greater, alternative), f"simulated {name} test (approximate)"
-        notes, error = (
-            [*notes, sampling.note],
-            sampling_error(pvalue[0], alternative, sampling.draws),
-        )
-    return hypothesis_test_from(pvalue, value, name, trial, question, label, notes, error)
+    value = case.observed(np.array([null])).item()
+    notes = empty_arm_notes(trial, question.pair)
+    if not _is_exact(evidence, question):
+        return simulated_test(case, evidence, question, name)
+    law = exact_law(evidence.design, evidence.planned)
+    orderings = _orderings(law, question.pair, name, question.measure)
+    index = orderings[1].outcomes.index(trial.successes, trial.sizes)
+    less, greater = np.array([[orderings[side].pvalue(index, side * null)] for side in (-1, 1)])
+    pvalue = sided(less, greater, question.alternative)
+    return hypothesis_test_from(pvalue, value, name, trial, question, f"exact {name} test", notes)
 
 
 def _exact_limits(case: Comparing, tail: float, tested: float | None) -> Floats:
@@ -144,35 +119,15 @@ def _exact_limits(case: Comparing, tail: float, tested: float | None) -> Floats:
         case.measure, np.array([in_parallel(limit, [1, -1], "Searching", seconds / 4)])
     )
 
-
-def _simulated_limits(
-    case: Comparing, tail: float, tested: float | None, sampling: _Sampling
-) -> Floats:
-    """The limits, with a further row for each replicate. They are moved to agree with the test."""
-    limits = np.array([simulated_limit(case, side, tail, *sampling) for side in (1, -1)])
-    if tested is not None:
-        for row, side, pvalue in zip(
-            limits, (1, -1), simulated_tails(case, tested, *sampling)[::-1]
-        ):
-            if (pvalue <= tail * REACHED) != (side * row[0] > side * tested):
-                row += tested + side * 1e-9 * (1 if pvalue <= tail * REACHED else -1) - row[0]
-    return from_scale(case.measure, np.clip(limits.T, -1, 1))
-
 # %% ../../nbs/source/methods/likelihood_ratio.ipynb #c341dbca
 def _effect(evidence: Evidence, question: Question, name: str) -> Comparison:
     case = Comparing(evidence.trial, evidence.design, question.pair, name, question.measure)
-    if _is_exact(evidence, question):
-        limits, notes = _exact_limits(case, question.tail, question.null), []
-        label = f"exact unconditional, in the {name} ordering"
-    else:
-        sampling = _sampling(evidence, question)
-        limits, notes = (
-            _simulated_limits(case, question.tail, question.null, sampling),
-            [sampling.note],
-        )
-        label = f"approximate, by simulated {name} tests"
-    values = np.c_[np.full(len(limits), observed_effect(evidence.trial, question)), limits]
-    return comparison_from(values, evidence.trial, question, label, notes)
+    if not _is_exact(evidence, question):
+        return simulated_effect(case, evidence, question, name)
+    limits = _exact_limits(case, question.tail, question.null)
+    values = np.c_[[observed_effect(evidence.trial, question)], limits]
+    label = f"exact unconditional, in the {name} ordering"
+    return comparison_from(values, evidence.trial, question, label)
 
 
 def _arms(evidence: Evidence, question: Question) -> Limits:
@@ -183,9 +138,9 @@ def _arms(evidence: Evidence, question: Question) -> Limits:
     ]
     if _is_exact(evidence, question):
         return Limits(np.vstack([_exact_limits(case, question.tail, None) for case in cases]).T)
-    sampling = _sampling(evidence, question)
+    sampling = sampling_for(evidence, question)
     limits, *replicates = np.stack(
-        [_simulated_limits(case, question.tail, None, sampling) for case in cases], axis=-1
+        [simulated_limits(case, question.tail, None, sampling) for case in cases], axis=-1
     )
     return Limits(limits, True, scatter(replicates), [sampling.note])
 
@@ -193,31 +148,21 @@ def _arms(evidence: Evidence, question: Question) -> Limits:
 def _rejections(outcomes: Outcomes, question: Question, alpha: float, name: str) -> Bools | None:
     if not isinstance(outcomes, AllOutcomes):
         return None
-    orderings, sides = (
-        _orderings(outcomes.law, question.pair, name, question.measure),
-        _SIDES[question.alternative],
-    )
+    orderings = _orderings(outcomes.law, question.pair, name, question.measure)
+    sides = SIDES[question.alternative]
     level = alpha * REACHED / len(sides)
-    return np.asarray(
-        np.logical_or.reduce(
-            [orderings[side].rejected(side * question.null, level) for side in sides]
-        )
-    )
+    rejected = [orderings[side].rejected(side * question.null, level) for side in sides]
+    return np.asarray(np.any(rejected, axis=0))
 
 
 def _covers(
     law: ExactLaw, pair: tuple[int, int], name: str, measure: str, question: Question, p: Floats
 ) -> Bools:
     t = to_scale(measure, float(effect_at(measure, p[list(pair[::-1])])))
-    missed = [
-        limit_is_above(
-            ordering,
-            side * t,
-            question.tail * REACHED,
-            None if measure == "rate" else side * question.null,
-        )
-        for side, ordering in _orderings(law, pair, name, measure).items()
-    ]
+    missed = []
+    for side, ordering in _orderings(law, pair, name, measure).items():
+        tested = None if measure == "rate" else side * question.null
+        missed.append(limit_is_above(ordering, side * t, question.tail * REACHED, tested))
     return np.asarray(~(missed[0] | missed[1]))
 
 
@@ -225,19 +170,16 @@ def _rough_limits(
     law: ExactLaw, pair: tuple[int, int], name: str, measure: str, tail: float
 ) -> Floats:
     cost = _exact_cost(law.design, law.n)
-    require(
-        Cost(4 * cost.seconds, cost.gibibytes),
-        f"The {name} interval of every outcome",
-        'Planning can use engine="monte-carlo".',
-    )
+    job = f"The {name} interval of every outcome"
+    require(Cost(4 * cost.seconds, cost.gibibytes), job, PLAN_BY_SIMULATION)
     orderings = _orderings(law, pair, name, measure)
-    limits = in_parallel(
-        lambda side: side * rough_lower_limits(orderings[side], tail),
-        [1, -1],
-        "Searching",
-        cost.seconds,
+
+    def limits(side: int) -> Floats:
+        return side * rough_lower_limits(orderings[side], tail)
+
+    return from_scale(
+        measure, np.transpose(in_parallel(limits, [1, -1], "Searching", cost.seconds))
     )
-    return from_scale(measure, np.transpose(limits))
 
 
 def _every_effect(outcomes: Outcomes, question: Question, name: str) -> Floats | None:
@@ -272,7 +214,7 @@ _SHARED: dict[str, Any] = {
     "valid": True,
     "needs": "design",
     "if_simulated": "none: it is simulated at the likeliest rates under the null hypothesis",
-    "seconds": 0.03,
+    "seconds": SEARCHING_METHOD,
 }
 INTERVALS.add(
     IntervalMethod(
@@ -288,16 +230,14 @@ INTERVALS.add(
         **_SHARED,
     )
 )
-_SUITS = {
-    "likelihood-ratio": lambda evidence: True,
-    "score": has_two_arm_law,
-}  # one simulation will do
+# Where they must be simulated, one of the two will do.
+_SUITS = {"likelihood-ratio": lambda evidence: True, "score": has_two_arm_law}
 for _name in ORDERINGS:
     EFFECTS.add(
         EffectMethod(
             name=_name,
             label=f"{_name} interval",
-            how=f"holds the values that the {_name} test does not reject, and its estimate is the observed effect",
+            how=f"holds the values that the {_name} test does not reject",
             guarantee=_COVERS,
             options=["margin", "n_resamples"],
             measures=MEASURES,
@@ -328,17 +268,13 @@ def _refined(law: ExactLaw, question: Question) -> list[UnconditionalTest]:
     roots = signed_root(successes, sizes, question.pair)
     return [
         UnconditionalTest(law.outcomes, refined_statistics(law, side * roots))
-        for side in _SIDES[question.alternative]
+        for side in SIDES[question.alternative]
     ]
 
 
 def _require_refined(design: Design, n: int) -> None:
     require_two_arm_law(design, n)
-    require(
-        Cost(2e-8 * sum(look_sizes(design, n)) * law_size(design, n)),
-        "The refined test",
-        'Use the "likelihood-ratio" test.',
-    )
+    require(refining_cost(design, n), "The refined test", 'Use the "likelihood-ratio" test.')
 
 
 def _refined_test(evidence: Evidence, question: Question) -> HypothesisTest:
@@ -347,24 +283,20 @@ def _refined_test(evidence: Evidence, question: Question) -> HypothesisTest:
     law = exact_law(evidence.design, evidence.planned)
     index = TwoArmOutcomes(law, pair).index(trial.successes, trial.sizes)
     tails = [test.pvalue(test.statistics[index]) for test in _refined(law, question)]
-    pvalue, value = (
-        np.array([min(1, len(tails) * min(tails))]),
-        signed_root(trial.successes, trial.sizes, pair).item(),
-    )
+    pvalue = np.array([min(1, len(tails) * min(tails))])
+    value = signed_root(trial.successes, trial.sizes, pair).item()
     label = "exact refined likelihood-ratio test"
     return hypothesis_test_from(
         pvalue, value, "refined", trial, question, label, empty_arm_notes(trial, pair)
     )
 
 
-def _refined_rejections(outcomes: Outcomes, question: Question, alpha: float) -> Bools:
-    assert isinstance(outcomes, AllOutcomes)
+def _refined_rejections(outcomes: Outcomes, question: Question, alpha: float) -> Bools | None:
+    if not isinstance(outcomes, AllOutcomes):
+        return None
     tests = _refined(outcomes.law, question)
-    return np.asarray(
-        np.logical_or.reduce(
-            [test.statistics > test.critical_value(alpha / len(tests)) for test in tests]
-        )
-    )
+    rejected = [test.statistics > test.critical_value(alpha / len(tests)) for test in tests]
+    return np.asarray(np.any(rejected, axis=0))
 
 
 TESTS.add(

@@ -13,16 +13,16 @@ from typing import TypeVar
 
 from .._support import checks
 from .._support.budget import TooLargeError, require
+from .._support.notes import Note, Wording, warn, with_options
+from ..engines.costs import line_cost
 from ..engines.measure import BaseMeasure
-from ..engines.monte_carlo import SimulatedMeasure
-from ..engines.pointwise import line_cost
-from ..inference.laws import ConditionalLaw
-from .results import Comparison, HypothesisTest
+from ..engines.smc.simulated_measure import SimulatedMeasure
+from ..inference.given_sizes import ConditionalLaw
+from .results import Answer, Comparison, HypothesisTest
 from .table import Evidence, Question
 
 # %% ../../nbs/source/methods/precision.ipynb #02c624e2
 _T = TypeVar("_T")
-_Result = TypeVar("_Result", Comparison, HypothesisTest)
 
 
 def checked_precision(precision: float | None) -> float | None:
@@ -44,12 +44,9 @@ def refined(
 ) -> _T:
     """The first `attempt(effort)` whose error is within the precision, or else the last that was affordable."""
     found, effort = attempt(1), 1.0
-    for _ in range(5 if precision else 0):
-        if (
-            not precision
-            or not (error := error_of(found)) > precision
-            or (error == math.inf and effort > 4)
-        ):
+    for _ in range(5):
+        error = error_of(found) if precision else 0
+        if not precision or not error > precision or (error == math.inf and effort > 4):
             break
         # Powers of 2, so that two questions about one line tend to share a run.
         effort *= 2 ** math.ceil(
@@ -66,12 +63,13 @@ def shortfall(error: float, precision: float | None) -> list[str]:
     """A note, and a warning, if a precision was not reached."""
     if precision is None or not error > precision:
         return []
-    note = (
-        f"The precision of {precision:g} was not reached within the limits: the error is {error:.2g}. "
-        "To go on, raise n_particles, and the limits with set_limits(seconds=...)."
+    cause = f"The precision of {precision:g} was not reached within the limits: the error is {error:.2g}."
+    advice = Wording(
+        "To go on, raise n_particles, and the limits with set_limits(seconds=...).",
+        command="To go on, raise --n-particles and --max-seconds.",
+        report="",
     )
-    checks.warn(note)
-    return [note]
+    return [warn(Note("imprecise", cause, advice))]
 
 # %% ../../nbs/source/methods/precision.ipynb #c8e55371
 def _error(result: Comparison | HypothesisTest) -> float:
@@ -87,14 +85,14 @@ def _error(result: Comparison | HypothesisTest) -> float:
 
 
 def precisely(
-    answer: Callable[[Sequence[Evidence], Question], _Result],
+    answer: Callable[[Sequence[Evidence], Question], Answer],
     strata: Sequence[Evidence],
     question: Question,
-) -> _Result:
+) -> Answer:
     """A comparison or test, to the precision that its analysis asked for. A given `n_resamples` comes first."""
     precision = None if question.n_resamples else strata[0].precision
 
-    def attempt(effort: float) -> _Result:
+    def attempt(effort: float) -> Answer:
         laws = [
             ConditionalLaw(each.design, with_effort(each.law.measure, effort), each.law.arms)
             for each in strata
@@ -104,14 +102,12 @@ def precisely(
             replace(question, effort=effort),
         )
 
-    found: _Result = refined(attempt, _error, precision)
+    found: Answer = refined(attempt, _error, precision)
     notes: list[str] = shortfall(_error(found), precision)
-    if (
-        not notes
-        and isinstance(found, HypothesisTest)
-        and _error(found) > max(0.005, min(found.pvalue, 0.1) / 4)
-    ):
-        notes = [
-            "The Monte Carlo error is large for this p-value. To lower it, analyse with precision=0.002."
-        ]
+    is_rough = isinstance(found, HypothesisTest) and _error(found) > max(
+        0.005, min(found.pvalue, 0.1) / 4
+    )
+    if is_rough and not notes:
+        advice = with_options("To lower it, analyse with {precision}.", precision=0.002)
+        notes = [Note("imprecise", "The Monte Carlo error is large for this p-value.", advice)]
     return replace(found, notes=(*found.notes, *notes))

@@ -5,12 +5,18 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/source/methods/rerandomizing.ipynb #ab72a052
+# %% ../../nbs/source/methods/rerandomizing.ipynb #c5a53987
+from typing import NamedTuple
+
 import numpy as np
 
 from .._support import checks
-from .._support.checks import Bools
+from .._support.checks import Array, Bools, Floats
+from .._support.notes import Note, Wording, sentences, warn
+from ..course.as_run import AsRun
+from ..course.schedule import Schedule, stopping_rules
 from ..designs.base import Design
+from ..inference.pvalues import sided
 from adaptive_cond.inference.randomization import (
     STATISTICS,
     exact_pvalue,
@@ -18,55 +24,143 @@ from adaptive_cond.inference.randomization import (
     sampled_pvalues,
     whole_statistic,
 )
+from adaptive_cond.inference.stratified import (
+    exact_tails,
+    goes_by_stages,
+    mantel_haenszel,
+    rerun_cost,
+    sampled_tails,
+)
+from .answers import names_of, sampling_error
 from .outcomes import REACHED, Outcomes
 from .results import HypothesisTest
 from .sampled_outcomes import SampledOutcomes
 from .table import TESTS, Evidence, Question, TestMethod
-from ..trial import looks_sorted
+from ..stages import Log
+from ..trial import Trial, divided, given_stages, looks_sorted, responded
 
-# %% ../../nbs/source/methods/rerandomizing.ipynb #60f0e433
-def _require_no_stopping(design: Design, n: int) -> None:
-    if design.conduct.stopping:
+# %% ../../nbs/source/methods/rerandomizing.ipynb #a6f6cf67
+_NEEDS_ORDER = sentences(
+    "The randomization test needs the order of the subjects, but this trial has only counts.",
+    Wording("Use Trial.from_sequence, or read", command="Read", report="Read"),
+    "a file with a row per subject.",
+)
+_PATIENCE = 2  # seconds, past which the stratified test takes a tenth of the reruns
+
+
+def _checked_statistic(design: Design, question: Question) -> str:
+    name = checks.one_of("statistic", question.statistic, STATISTICS)
+    if name == "stratified" and question.given_sizes:
+        raise ValueError('given_sizes does not apply to the "stratified" statistic')
+    if name != "stratified" and stopping_rules(design):
         raise ValueError(
-            "The randomization test cannot follow a stopping rule: a re-randomized trial might go "
-            'on, and need responses that were never seen. Use the "total" test.'
+            "With this statistic, the randomization test cannot follow a stopping rule. Use "
+            + Wording('statistic="stratified".', command="--statistic stratified.")
         )
+    return name
+
+
+class _Found(NamedTuple):
+    """A p-value, from some `reruns` unless it is exact."""
+
+    statistic: float
+    pvalue: float
+    reruns: int = 0
+    error: float = 0.0
+
+
+def _over_all(trial: Trial, design: Design, question: Question, seed: int) -> _Found:
+    if trial.assignments is None:
+        raise ValueError(_NEEDS_ORDER)
+    name, pair = question.statistic, question.pair
+    value = float(whole_statistic(name, trial.successes, trial.sizes, pair) / trial.n)
+    job = design, trial, pair, name, question.alternative, question.given_sizes
+    if question.n_resamples is None and (exact := exact_pvalue(*job)) is not None:
+        return _Found(value, exact)
+    count = question.draws(100_000)
+    pvalue, error = sampled_pvalue(*job, count, checks.generator(seed))
+    return _Found(value, pvalue, count, error)
+
+
+def _rerun_on(trial: Trial, design: Design) -> Array:
+    """The successes in each stage, or else each subject's response."""
+    if not goes_by_stages(design, trial.n):
+        if trial.responses is None:
+            raise ValueError(_NEEDS_ORDER)
+        return trial.responses
+    if (stages := divided(trial, [stage.end for stage in Schedule(design, trial.n)])) is None:
+        raise ValueError(
+            _NEEDS_ORDER + " Each stage's counts will do, with the burn-in as a stage."
+        )
+    return np.asarray(stages.successes.sum(axis=1))
+
+
+def _by_stage(trial: Trial, run: AsRun, question: Question, seed: int) -> _Found:
+    design, pair = run.design, question.pair
+    successes, ends = _rerun_on(trial, design), [look for look in design.looks if look <= trial.n]
+    if not ends:
+        ends = np.unique(given_stages(run.trial).sizes.sum(axis=1).cumsum()).tolist()
+    stages = divided(trial, ends)
+    assert stages is not None
+    z, tails = mantel_haenszel(stages, pair), None
+    if question.n_resamples is None and goes_by_stages(design, trial.n):
+        tails = exact_tails(design, successes, ends, pair, z)
+    if tails is not None:
+        return _Found(z, float(sided(tails[0], tails[1], question.alternative)))
+    is_slow = rerun_cost(design, trial.n, 100_000).seconds > _PATIENCE
+    count, rng = question.draws(10_000 if is_slow else 100_000), checks.generator(seed)
+    less, greater = sampled_tails(design, successes[None], ends, pair, np.array([z]), count, rng)
+    pvalue = sided(less, greater, question.alternative).item()
+    return _Found(z, pvalue, count, sampling_error(pvalue, question.alternative, count))
 
 
 def _test(evidence: Evidence, question: Question) -> HypothesisTest:
-    trial, pair, n_resamples = evidence.trial, question.pair, question.n_resamples
-    _require_no_stopping(evidence.design, trial.n)
-    if trial.assignments is None:
-        raise ValueError(
-            "The randomization test needs the order of the subjects, but this trial has only "
-            "counts. Use Trial.from_sequence, or read a file with a row per subject."
-        )
-    name = checks.one_of("statistic", question.statistic, STATISTICS)
-    job = evidence.design, trial, pair, name, question.alternative, question.given_sizes
-    count = question.draws(100_000)
-    pvalue = exact_pvalue(*job) if n_resamples is None else None
-    simulated, error, notes = pvalue is None, 0.0, []
-    if pvalue is None:
-        seed = checks.seed_of(evidence.rng)
-        pvalue, error = sampled_pvalue(*job, count, checks.generator(seed))
-        notes.append(f"From {count:,} re-randomizations (seed {seed}).")
-    if looks_sorted(trial.assignments):
-        notes.append(
-            "The subjects look sorted by arm. If they are not in their true order, this p-value means nothing."
-        )
-        checks.warn(notes[-1])
+    trial, name = responded(evidence.trial), _checked_statistic(evidence.design, question)
+    seed, notes = checks.seed_of(evidence.rng), []
+    if name == "stratified":
+        found = _by_stage(trial, evidence.run, question, seed)
+    else:
+        found = _over_all(trial, evidence.design, question, seed)
+    if simulated := found.reruns > 0:
+        notes.append(Note("simulated", f"From {found.reruns:,} re-randomizations (seed {seed})."))
+    if trial.assignments is not None and looks_sorted(trial.assignments):
+        cause = "The subjects look sorted by arm. If they are not in their true order, this p-value means nothing."
+        notes.append(warn(Note("sorted", cause)))
     if trial.n_arms > 2:
-        notes.append("The null hypothesis of this test is that all of the arms are alike.")
+        cause = "The null hypothesis of this test is that all of the arms are alike."
+        notes.append(Note("global-null", cause))
     label = f"{'simulated' if simulated else 'exact'} randomization test"
-    label += f" ({name}{', given the sizes' * question.given_sizes})"
-    value = whole_statistic(name, trial.successes, trial.sizes, pair) / trial.n
-    details = *trial.names_of(pair), label, simulated, error, tuple(notes)
-    return HypothesisTest(pvalue, float(value), "randomization", question.alternative, *details)
+    label += f" ({name}, given the sizes)" if question.given_sizes else f" ({name})"
+    details = *names_of(trial, question.pair), label, simulated, found.error, tuple(notes)
+    return HypothesisTest(
+        found.pvalue, found.statistic, "randomization", question.alternative, *details
+    )
+
+
+def _stratified_pvalues(
+    sample: SampledOutcomes, question: Question, count: int, rng: np.random.Generator
+) -> Floats:
+    """Trials that ended at the same size are rerun together."""
+    design, pvalues = sample.design, np.empty(len(sample.sizes))
+    for size in np.unique(sample.subjects).tolist():
+        rows = np.flatnonzero(sample.subjects == size)
+        ends = [look for look in design.looks if look <= size] or [size]
+        logs = [Log(sample.trials.assignments[i], sample.trials.responses[i]) for i in rows]
+        z = np.array([mantel_haenszel(log.cut(ends, design.n_arms), question.pair) for log in logs])
+        successes = sample.trials.responses[rows, :size].astype(np.int64)
+        if goes_by_stages(design, size):
+            starts = [stage.start for stage in Schedule(design, size)]
+            successes = np.add.reduceat(successes, starts, axis=1)
+        less, greater = sampled_tails(design, successes, ends, question.pair, z, count, rng)
+        pvalues[rows] = sided(less, greater, question.alternative)
+    return pvalues
 
 
 def _rejections(sample: Outcomes, question: Question, alpha: float) -> Bools:
     assert isinstance(sample, SampledOutcomes)
     count, rng = round(20 / alpha) - 1, np.random.default_rng([sample.seed, 2])
+    if _checked_statistic(sample.design, question) == "stratified":
+        return _stratified_pvalues(sample, question, count, rng) <= alpha * REACHED
     job = sample.design, sample.trials, question.pair, question.statistic, question.alternative
     return sampled_pvalues(*job, count, rng) <= alpha * REACHED
 
@@ -82,9 +176,8 @@ TESTS.add(
         one=_test,
         every=_rejections,
         suits=lambda evidence: (
-            evidence.trial.assignments is not None and not evidence.design.conduct.stopping
+            evidence.trial.assignments is not None and not stopping_rules(evidence.design)
         ),
-        require=_require_no_stopping,
         planned_on="sampled",
         valid=True,
         needs="design",

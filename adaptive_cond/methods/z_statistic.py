@@ -10,14 +10,14 @@ import math
 
 import numpy as np
 
-from .._support import checks
-from .._support.budget import Cost, require
+from .._support.budget import require
 from .._support.checks import Bools, Floats
+from .._support.notes import Note, warn
 from ..designs.base import Design
-from ..engines.exact import exact_cost
-from ..engines.stage_costs import law_size
+from ..engines.costs import TESTING
+from ..engines.exact.counting import exact_cost, law_cost
 from ..inference.bootstrap import wald_limits
-from ..inference.laws import ExactLaw, exact_law
+from ..inference.joint_law import ExactLaw, exact_law
 from ..inference.z_tests import UnconditionalTest, oriented, wald_pvalues, z_statistics
 from .answers import empty_arm_notes, hypothesis_test_from, pair_counts
 from .outcomes import REACHED, AllOutcomes, Outcomes
@@ -54,9 +54,7 @@ def require_two_arm_law(design: Design, n: int) -> None:
     advice = 'Use the "total" or the "likelihood-ratio" test.'
     if design.n_arms != 2 or exact_cost(design, n, (n, n)).seconds == math.inf:
         raise ValueError(f"This unconditional test needs two arms and an exact law. {advice}")
-    count = law_size(design, n)
-    cost = exact_cost(design, n, (n, n)) + Cost(1e-7 * count, 60 * count / 2**30)
-    require(cost, "The unconditional test", advice)
+    require(law_cost(design, n, TESTING), "The unconditional test", advice)
 
 
 def _unconditional(evidence: Evidence, question: Question) -> HypothesisTest:
@@ -70,8 +68,9 @@ def _unconditional(evidence: Evidence, question: Question) -> HypothesisTest:
     )
 
 
-def _unconditional_rejections(outcomes: Outcomes, question: Question, alpha: float) -> Bools:
-    assert isinstance(outcomes, AllOutcomes)
+def _unconditional_rejections(outcomes: Outcomes, question: Question, alpha: float) -> Bools | None:
+    if not isinstance(outcomes, AllOutcomes):
+        return None
     test = _z_test(outcomes.law, question)
     return test.statistics > test.critical_value(alpha)
 
@@ -96,8 +95,8 @@ TESTS.add(
 def _wald_test(evidence: Evidence, question: Question) -> HypothesisTest:
     z, notes = _z(evidence.trial, question.pair, pooled=False)
     if np.isinf(z[0]):
-        notes.append('The standard error is 0, so this p-value is no evidence. Use "conditional".')
-        checks.warn(notes[-1])
+        cause = "The standard error is 0, so this p-value is no evidence."
+        notes.append(warn(Note("no-standard-error", cause, 'Use the "conditional" test.')))
     pvalue, label = wald_pvalues(z, question.alternative), "Wald test (approximate)"
     return hypothesis_test_from(pvalue, float(z[0]), "wald", evidence.trial, question, label, notes)
 

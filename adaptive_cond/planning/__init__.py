@@ -9,11 +9,9 @@ __all__ = ['Calibration', 'calibrate', 'Recommendation', 'recommend', 'ESTIMATOR
 # %% ../../nbs/source/planning/index.ipynb #2eb215d0
 from .averages import ESTIMATORS
 from .calibration import Calibration, calibrate
-from adaptive_cond.planning.characteristics import (
-    OperatingCharacteristics,
-    operating_characteristics,
-)
+from .characteristics import OperatingCharacteristics
 from .paper_tables import printed_table, reproduce_table
+from .planner import operating_characteristics
 from .recommendation import Recommendation, recommend
 from .sample_sizes import SampleSize, sample_size
 from .studies import study

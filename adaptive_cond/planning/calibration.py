@@ -5,31 +5,31 @@
 # %% auto #0
 __all__ = ['Calibration', 'calibrate']
 
-# %% ../../nbs/source/planning/calibration.ipynb #7f854e01
+# %% ../../nbs/source/planning/calibration.ipynb #12e904f3
 import bisect
 import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from .._support import checks
 from .._support.budget import Cost, require
 from .._support.checks import Seed
-from .._support.display import Printable, Summary, in_words, number
+from .._support.display import Printable, Summary, number
+from .._support.notes import Note
 from .._support.progress import progress
-from ..designs.base import Design, checked_design, planned_for
-from ..designs.simulation import simulation_cost
-from ..inference.laws import ExactLaw, list_outcomes
-from ..inference.z_tests import UnconditionalTest
+from ..course.schedule import stopping_rules
+from ..designs.base import Design, binding_only, checked_design, planned_for
+from ..engines.costs import LISTING, simulation_cost
+from ..engines.exact.counting import law_cost
+from ..inference.false_selection import rates_to_try, worst_selection
 from .averages import Scenario, decision_chances
-from .settings import Settings, listing_cost, plan_settings
+from .settings import Settings, plan_settings
 
 # %% ../../nbs/source/planning/calibration.ipynb #f291f372
-_RATES = 0.5, 0.3, 0.7, 0.1, 0.9
-
-
 @dataclass(frozen=True, repr=False)
 class Calibration(Printable):
     """The lowest threshold that holds the type I error. Made by `calibrate`.
@@ -41,7 +41,7 @@ class Calibration(Printable):
     design : Design
         The design that has it.
     type_i_error : float
-        The error at the common rate `p`, or the largest over all common rates if `p` is `None`.
+        The error at the common rate `p`, or the largest over the common rates if `p` is `None`.
     standard_error : float
         That of the type I error, which is zero unless it was simulated.
     simulated : bool
@@ -71,40 +71,27 @@ class Calibration(Printable):
     notes: tuple[str, ...]
 
     def _summary(self) -> Summary:
-        error = f" ± {number(self.standard_error, 4)}, by simulation" * self.simulated
-        where = "at the worst common rate" if self.p is None else f"when every rate is {self.p:g}"
+        error = f" ± {number(self.standard_error, 4)}, by simulation" if self.simulated else ""
+        if self.p is not None:
+            where = f"when every rate is {self.p:g}"
+        elif self.simulated:
+            where = "at the worst of the common rates that were tried"
+        else:
+            where = "at the worst common rate"
         facts = [
             ("Design", str(self.design)),
             ("Chance of selecting an arm", f"{number(self.type_i_error, 4)}{error}, {where}"),
         ]
-        return Summary(
-            f"A threshold of {self.threshold:.10g} holds the type I error to {self.alpha:g}",
-            facts,
-            notes=self.notes,
-        )
+        title = f"A threshold of {self.threshold:.10g} holds the type I error to {self.alpha:g}"
+        return Summary(title, facts, notes=self.notes)
 
 
-def _worst_selection(law: ExactLaw) -> float:
-    """The largest chance, over the common rate, that some arm is selected."""
-    chosen = [
-        (sizes, logs) for (sizes, verdict), logs in law.endings.items() if verdict.selected >= 0
-    ]
-    if not chosen:
-        return 0.0
-    outcomes = list_outcomes(chosen)
-    return UnconditionalTest(outcomes, np.zeros(len(outcomes.log_counts))).pvalue(0)
-
-
-def _type_i_error(settings: Settings, p: float | None, enough: float) -> float:
-    """A simulation ends at the first rate whose error is above `enough`."""
-    if settings.engine == "exact" and p is None:
-        return _worst_selection(settings.law)
-    worst = 0.0
-    for rate in _RATES if p is None else [p]:
-        scenario = Scenario(settings, np.full(settings.design.n_arms, rate), {})
-        if (worst := max(worst, float(decision_chances(scenario)[0].sum()))) > enough:
-            break
-    return worst
+def _type_i_error(settings: Settings, rate: float | None) -> float:
+    """At one common rate, or at the worst."""
+    if rate is None:
+        return worst_selection(settings.law)
+    scenario = Scenario(settings, np.full(settings.design.n_arms, rate), {})
+    return float(decision_chances(scenario)[0].sum())
 
 # %% ../../nbs/source/planning/calibration.ipynb #1461b24a
 def _narrowed(steps: range, error: Callable[[int], float], alpha: float, is_chance: bool) -> range:
@@ -130,6 +117,30 @@ def _narrowed(steps: range, error: Callable[[int], float], alpha: float, is_chan
     return steps[low : high + 1]
 
 
+_MUST_FALL = (
+    "The error must fall as the threshold rises. For a rule such as Inferiority, which is stricter "
+    "for a lower threshold, calibrate lambda x: design.with_stopping(Inferiority(1 - x))."
+)
+
+
+def _lowest_step(steps: range, error: Callable[[int], float], alpha: float, scale: int) -> int:
+    """The first step that holds the error, which is `scale` times the threshold."""
+    low, high = steps[0] / scale, steps[-1] / scale
+    if error(steps[0]) < error(steps[-1]):
+        raise ValueError(
+            f"The type I error rises from {error(steps[0]):.4f} at a threshold of {low:g} to "
+            f"{error(steps[-1]):.4f} at {high:g}. {_MUST_FALL}"
+        )
+    near = _narrowed(steps, error, alpha, is_chance=high == 1)
+    step = near.start + bisect.bisect_left(near, True, key=lambda step: error(step) <= alpha)
+    if step not in steps:
+        raise ValueError(
+            f"No threshold up to {high:g} holds the type I error to {alpha:g}. There it is "
+            f"{error(steps[-1]):.4f}. {_MUST_FALL}"
+        )
+    return step
+
+
 def _default_bounds(make_design: Callable[[float], Design]) -> tuple[float, float]:
     try:
         make_design(3.0)
@@ -151,6 +162,8 @@ def calibrate(
     rng: Seed = None,
 ) -> Calibration:
     """Find the lowest stopping threshold that holds the type I error.
+
+    A rule that does not bind is left out, so the error holds even if it is overruled.
 
     Parameters
     ----------
@@ -198,14 +211,12 @@ def calibrate(
     ]
     if len(ends) != 2 or ends[0] >= ends[1]:
         raise ValueError(f"bounds must be the lowest and the highest threshold, not {bounds}")
-    steps, seed = (
-        range(math.ceil(ends[0] * scale), math.floor(ends[1] * scale) + 1),
-        checks.seed_of(rng),
-    )
+    steps = range(math.ceil(ends[0] * scale), math.floor(ends[1] * scale) + 1)
+    seed = checks.seed_of(rng)
     first = plan_settings(
         make_design(steps[len(steps) // 2] / scale), n, engine, n_trials=n_trials, rng=seed
     )
-    if not first.design.conduct.stopping:
+    if not stopping_rules(first.design):
         raise ValueError(
             "make_design must give a design with a stopping rule, or no arm is ever selected"
         )
@@ -213,51 +224,42 @@ def calibrate(
     each = (
         simulation_cost(first.design, first.n, n_trials).seconds * (3 if p is None else 1)
         if simulated
-        else listing_cost(first.design, first.n).seconds
+        else law_cost(first.design, first.n, LISTING).seconds
     )
-    require(
-        Cost(rounds * each),
-        f"Trying {rounds} thresholds",
-        "Narrower bounds or fewer decimals take less.",
-    )
+    advice = "Narrower bounds or fewer decimals take less."
+    require(Cost(rounds * each), f"Trying {rounds} thresholds", advice)
     bar = iter(progress(range(rounds + 1), "Calibrating", rounds * each))
 
-    @functools.cache
-    def error(step: int) -> float:
-        next(bar, None)
-        design = planned_for(checked_design(make_design(step / scale)), first.n)
-        return _type_i_error(replace(first, design=design), p, enough=alpha)
+    rates: list[float | None] = [*rates_to_try(first.n)] if simulated and p is None else [p]
 
-    near = _narrowed(steps, error, alpha, is_chance=ends[1] == 1)
-    found = (
-        near.start
-        - steps.start
-        + bisect.bisect_left(near, True, key=lambda step: error(step) <= alpha)
-    )
-    if found == len(steps):
-        raise ValueError(
-            f"No threshold up to {ends[1]:g} holds the type I error to {alpha:g}. There it is {error(steps[-1]):.4f}."
+    @functools.cache
+    def error_at(step: int, rate: float | None) -> float:
+        next(bar, None)
+        design = binding_only(planned_for(checked_design(make_design(step / scale)), first.n))
+        return _type_i_error(replace(first, design=design), rate)
+
+    # Search at a few rates, and add any other that is still too high at the answer.
+    watched = rates[:1]
+    while True:
+        step = _lowest_step(
+            steps, lambda step: max(error_at(step, rate) for rate in watched), alpha, scale
         )
-    level, notes = (
-        error(steps[found]),
-        [f"This is the lower bound, {ends[0]:g}. A lower threshold may do."] * (found == 0),
-    )
-    if simulated:
-        rates = (
-            f", at each of the common rates {in_words([f'{rate:g}' for rate in sorted(_RATES)])}"
-            * (p is None)
-        )
+        worst = max(rates, key=partial(error_at, step))
+        if (level := error_at(step, worst)) <= alpha:
+            break
+        watched.append(worst)
+    threshold, notes, spread = step / scale, [], 0.0
+    if step == steps[0]:
         notes.append(
-            f"From {n_trials:,} trials{rates} (seed {seed}), so the threshold is approximate."
+            Note("at-an-end", f"This is the lower bound, {ends[0]:g}.", "A lower threshold may do.")
         )
-    spread = math.sqrt(level * (1 - level) / n_trials) * simulated
-    return Calibration(
-        steps[found] / scale,
-        make_design(steps[found] / scale),
-        level,
-        spread,
-        simulated,
-        alpha,
-        p,
-        tuple(notes),
-    )
+    if simulated:
+        spread = math.sqrt(level * (1 - level) / n_trials)
+        cause = f"From {n_trials:,} trials (seed {seed}), so the threshold is approximate."
+        if p is None:
+            least = min(rates_to_try(first.n))
+            cause += f" {len(rates)} common rates were tried, from {least:.2g} to {1 - least:.4g}, "
+            cause += f"and the worst was {worst:.4g}."
+        notes.append(Note("simulated", cause))
+    design = make_design(threshold)
+    return Calibration(threshold, design, level, spread, simulated, alpha, p, tuple(notes))

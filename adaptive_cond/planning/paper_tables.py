@@ -14,12 +14,10 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats
 from ..designs.base import Design
-from ..designs.targets import TargetAllocation
-from ..designs.urns import RandomizedPlayTheWinner, SuccessDriven
-from adaptive_cond.planning.characteristics import (
-    OperatingCharacteristics,
-    operating_characteristics,
-)
+from ..designs.rules.targets import TargetAllocation
+from ..designs.rules.urns import RandomizedPlayTheWinner, SuccessDriven
+from .characteristics import OperatingCharacteristics
+from .planner import operating_characteristics
 from .printed_tables import PRINTED
 
 if TYPE_CHECKING:

@@ -20,9 +20,11 @@ from .._support.checks import Floats, Seed
 from .._support.display import Printable, Summary, in_words, number
 from .._support.golden_section import bracketed_maximum
 from .._support.labels import labels_of
+from .._support.notes import Note, option, warn, with_options
 from .._support.progress import progress
 from ..designs.base import Design, checked_design
-from ..designs.simulation import simulation_cost
+from ..engines.costs import LISTING, simulation_cost
+from ..engines.exact.counting import law_cost
 from ..inference.null_values import null_curve
 from ..inference.worst_case import nuisance_grid
 from ..inference.z_tests import oriented
@@ -31,11 +33,9 @@ from ..methods.outcomes import REACHED
 from ..methods.sampled_outcomes import analysis_seconds
 from ..methods.table import TESTS, Question
 from .averages import null_rates
-from adaptive_cond.planning.characteristics import (
-    OperatingCharacteristics,
-    operating_characteristics,
-)
-from .settings import listing_cost, plan_settings
+from .characteristics import OperatingCharacteristics
+from .planner import operating_characteristics
+from .settings import plan_settings
 from .studies import grid_axis
 from ..trial import FIRST, SECOND, arm_pair
 
@@ -85,7 +85,7 @@ class SampleSize(Printable):
     notes: tuple[str, ...] = ()
 
     def _summary(self) -> Summary:
-        error = f" ± {number(self.standard_error)}, by simulation" * self.simulated
+        error = f" ± {number(self.standard_error)}, by simulation" if self.simulated else ""
         where = "at the mean of p, by simulation" if self.simulated else "at its largest"
         facts = [
             ("Design", str(self.design)),
@@ -115,11 +115,8 @@ class _Search(NamedTuple):
             name: getattr(self.question, name)
             for name in ("alternative", "mid_p", "measure", "margin")
         }
-        return asked | {
-            "alpha": self.alpha,
-            "arm": self.question.pair[0],
-            "reference": self.question.pair[1],
-        }
+        arm, reference = self.question.pair
+        return asked | {"alpha": self.alpha, "arm": arm, "reference": reference}
 
     def is_simulated(self, n: int) -> bool:
         return plan_settings(self.design, n).is_simulated("power", self.method)
@@ -129,7 +126,7 @@ class _Search(NamedTuple):
         if kind == "sampled":
             return simulation_cost(self.design, n, 2000 * 20 / self.alpha).seconds
         if not self.is_simulated(n):
-            return listing_cost(self.design, n).seconds
+            return law_cost(self.design, n, LISTING).seconds
         if TESTS[self.method].needs == "design":
             return 200 * simulation_cost(self.design, n, PLANNING_RESAMPLES).seconds
         return analysis_seconds(self.design, n, 200) if kind == "analysed" else 0.1
@@ -163,17 +160,18 @@ def _result(search: _Search, n: int, goal: float, further: Sequence[int]) -> Sam
     powers = [(size, search.plan(size).power(search.method, **search.options)) for size in further]
     larger = tuple((size, each) for size, each in powers if each < power - 2 * error - 1e-9)
     if level > search.alpha * REACHED + 2 * level_error:
-        notes.append(
+        cause = (
             f"This test's real type I error is {number(level)}, above the {search.alpha:g} that was "
-            "asked for, so its power is overstated. Plan with a test that has a guarantee."
+            "asked for, so its power is overstated."
         )
-        checks.warn(notes[-1])
+        notes.append(warn(Note("level-exceeded", cause, "Plan with a test that has a guarantee.")))
     if larger:
-        short = " Avoid the sizes that fall short of the goal." * any(
-            each < goal for _, each in larger
-        )
         listed = in_words([f"{number(each)} at n = {size}" for size, each in larger])
-        notes.append(f"A larger trial can have less power: it is {listed}.{short}")
+        falls_short = any(each < goal for _, each in larger)
+        advice = "Avoid the sizes that fall short of the goal." if falls_short else ""
+        notes.append(
+            Note("sawtooth", f"A larger trial can have less power: it is {listed}.", advice)
+        )
     asked = search.method, search.alpha, search.question.alternative, search.design
     return SampleSize(n, power, error, search.is_simulated(n), *asked, level, larger, tuple(notes))
 
@@ -182,11 +180,9 @@ def _rough_size(search: _Search, goal: float) -> int:
     """What equal arms would need, by the normal approximation. It says how far the search will go."""
     question, sides = search.question, 2 if search.question.alternative == "two-sided" else 1
     rows = list(question.pair[::-1])
-    null = (
-        null_rates(search.p, question)[rows]
-        if question.margin is not None
-        else np.full(2, search.p[rows].mean())
-    )
+    null = np.full(2, search.p[rows].mean())
+    if question.margin is not None:
+        null = null_rates(search.p, question)[rows]
     gap = float(np.diff(np.arcsin(np.sqrt(search.p[rows])) - np.arcsin(np.sqrt(null)))[0])
     if oriented(np.array(gap), question.alternative) <= 1e-9:
         raise ValueError(
@@ -264,32 +260,30 @@ def sample_size(
     search = _Search(
         design, chances, TESTS.choose(method, question).name, question, alpha, checks.seed_of(rng)
     )
-    if design.conduct.looks:
+    if design.looks:
         raise ValueError(
             "A design with looks has a fixed planned size. To choose one, make a design for each "
             "list of looks, and compare their operating_characteristics."
         )
     guess = _rough_size(search, goal)
     if ns is None and guess > 500:
-        raise ValueError(f"This power needs about {guess:,} subjects: give candidates in ns=")
+        raise ValueError(
+            f"This power needs about {guess:,} subjects: give candidates in " + option("ns")
+        )
     given = range(2, min(500, 4 * guess + 30) + 1) if ns is None else grid_axis("ns", ns)
-    candidates, advice = (
-        sorted({checks.whole("n", n, least=1) for n in given}),
-        "Give fewer candidates in ns=.",
-    )
+    candidates = sorted({checks.whole("n", n, least=1) for n in given})
+    advice = with_options("Give fewer candidates in {ns}.")
     seconds, spent = sum(search.seconds(n) for n in candidates if n <= 1.2 * guess), 0.0
     require(Cost(seconds), f"Trying every n up to about {guess}", advice)
     for i, n in enumerate(progress(candidates, "Trying sample sizes", math.inf)):
         spent += search.seconds(n)
         require(Cost(spent), f"Going on to n = {n}", advice)
         if (reached := search.plan(n).power(method, **search.options)) >= goal:
-            further = [
-                size
-                for size in candidates[i + 1 : i + 11]
-                if size <= 1.25 * n + 5 and search.seconds(size) < 5
-            ]
+            near = (size for size in candidates[i + 1 : i + 11] if size <= 1.25 * n + 5)
+            further = [size for size in near if search.seconds(size) < 5]
             return _result(search, n, goal, further)
     raise ValueError(
         f"No candidate reaches power {goal:g}. At n = {n} it is {reached:.3f}, where equal arms would "
-        f"need about {guess}. Try another test or design, or give larger candidates in ns=."
+        f"need about {guess}. "
+        + with_options("Try another test or design, or give larger candidates in {ns}.")
     )

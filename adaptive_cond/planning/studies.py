@@ -5,21 +5,23 @@
 # %% auto #0
 __all__ = ['grid_axis', 'study']
 
-# %% ../../nbs/source/planning/studies.ipynb #249c3101
+# %% ../../nbs/source/planning/studies.ipynb #0293a7b5
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .._support import checks
+from .._support.advice import FEWER_ANALYSES
 from .._support.budget import Cost, require
 from .._support.checks import Floats, Seed
 from .._support.executors import checked_executor, run_units
 from .._support.labels import labels_of
 from ..designs.base import Design, checked_design
-from ..methods.outcomes import solving_cost
+from ..engines.conditions import Rates, checked_rates, rate_rows
+from ..engines.costs import solving_cost
 from ..methods.sampled_outcomes import analysis_seconds
-from ..methods.table import INTERVALS, TESTS
+from ..methods.table import ESTIMATES, INTERVALS, TESTS
 from .characteristics import OperatingCharacteristics
 from .settings import METHODS, Settings, plan_settings
 from .tables import Columns, checked_columns, table_row
@@ -44,16 +46,21 @@ def grid_axis(name: str, values: Any) -> list[Any]:
 def study(
     designs: Iterable[Design] | Mapping[str, Design],
     ns: Iterable[int],
-    ps: Iterable[Iterable[float]],
+    ps: Iterable[Rates],
     *,
     executor: Executor | None = None,
     methods: Iterable[str] | None = None,
     tests: Iterable[str] = (),
+    estimators: Iterable[str] = (),
     confidence_level: float = 0.95,
     alpha: float = 0.05,
     alternative: str = "two-sided",
     measure: str = "difference",
     margin: float | None = None,
+    statistic: str | None = None,
+    boundary: str | None = None,
+    drift: float = 0,
+    dropout: float = 0,
     conventions: str = "all-outcomes",
     engine: str = "auto",
     n_trials: int = 10_000,
@@ -79,6 +86,8 @@ def study(
         simulated.
     tests : sequence of str
         The tests whose power to include.
+    estimators : sequence of str
+        Estimates to include besides the UMLE and the CMLE: "adjusted" or "unbiased".
     confidence_level : float
         The chance with which an interval should cover.
     alpha : float
@@ -89,6 +98,14 @@ def study(
         The effect that `margin` is a value of.
     margin : float, optional
         The effect under the null hypothesis, for non-inferiority.
+    statistic : str, optional
+        The randomization test's statistic.
+    boundary : str, optional
+        The combination test's bound.
+    drift : float
+        How much every rate rises over the planned trial.
+    dropout : float
+        The chance that a response never comes.
     conventions : {"all-outcomes", "paper"}
         Whether coverage and length follow Lane's tables.
     engine : {"auto", "exact", "monte-carlo"}
@@ -116,29 +133,39 @@ def study(
     rules = grid_axis("designs", designs.values() if isinstance(designs, Mapping) else designs)
     names = list(designs) if isinstance(designs, Mapping) else list(map(str, rules))
     sizes, grid = [checks.whole("n", n, least=1) for n in grid_axis("ns", ns)], grid_axis("ps", ps)
-    columns = checked_columns(methods, tests, confidence_level, alpha, alternative, measure, margin)
+    columns = checked_columns(
+        methods, tests, confidence_level, alpha, alternative, measure, margin, estimators
+    )
+    own = {"statistic": statistic, "boundary": boundary}
+    columns = columns._replace(of_tests={name: value for name, value in own.items() if value})
+    for name in columns.of_tests:
+        if not any(name in TESTS[test].options for test in columns.tests):
+            raise ValueError(f"{name} applies to none of the tests {list(columns.tests)}")
     options = engine, conventions, n_trials, n_analyses, checks.seed_of(rng)
     units, labels, seconds = [], [], 0.0
     for name, design in zip(names, rules):
-        chances = [
-            checks.probabilities(p, checked_design(design).n_arms, labels_of(*grid)) for p in grid
-        ]
+        arms = labels_of(*(row for p in grid for row in rate_rows(p)))
+        chances = [checked_rates(checked_design(design), p, arms)[0] for p in grid]
+        by_look = any(p.ndim == 2 for p in chances)
         checked_executor(executor, design)
         for n in sizes:
             tables = 1 + len(METHODS if columns.methods is None else columns.methods)
-            settings = plan_settings(design, n, *options, tables=tables)
+            settings = plan_settings(
+                design, n, *options, tables=tables, drift=drift, dropout=dropout, by_look=by_look
+            )
             work = Cost(solving_cost(design, n).seconds * tables)
             if settings.engine != "exact":
                 work = Cost(analysis_seconds(design, n, settings.n_analyses) * len(grid))
-                require(work, f"Analysing simulated trials of {n:,}", "Lower n_analyses.")
+                require(work, f"Analysing simulated trials of {n:,}", FEWER_ANALYSES)
             for method in [
                 *map(TESTS.__getitem__, columns.tests),
-                *map(INTERVALS.__getitem__, columns.methods or ()),
+                *map(INTERVALS.named, columns.methods or ()),
+                *map(ESTIMATES.named, columns.estimators),
             ]:
                 method.require(design, n)
             units.append((settings, chances, columns))
             labels += [name] * len(grid)
             seconds += work.seconds
-    parts = run_units(executor, _rows, units, "Study", seconds * (len(units) > 1))
+    parts = run_units(executor, _rows, units, "Study", seconds if len(units) > 1 else 0)
     rows = [row for part in parts for row in part]
     return pd.DataFrame(rows).assign(design=labels)

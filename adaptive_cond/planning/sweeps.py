@@ -13,8 +13,8 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats, Ints
 from ..designs.base import Design, checked_design
-from ..engines.recursion import log_likelihoods
-from ..inference.laws import exact_law
+from ..engines.likelihood import log_likelihoods
+from ..inference.joint_law import exact_law
 from .characteristics import OperatingCharacteristics
 
 COVERAGE_GRID = np.arange(2, 99, 2) / 100

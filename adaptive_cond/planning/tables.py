@@ -5,17 +5,18 @@
 # %% auto #0
 __all__ = ['Columns', 'checked_columns', 'table_row', 'look_rows', 'plan_summary']
 
-# %% ../../nbs/source/planning/tables.ipynb #07cfd4c2
-from collections.abc import Collection, Iterable, Iterator
+# %% ../../nbs/source/planning/tables.ipynb #855b5e3f
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._support import checks
 from .._support.display import Summary, number
+from ..course.schedule import stopping_rules
 from ..methods.results import ALTERNATIVES
-from ..methods.table import INTERVALS, TESTS, Question
-from .averages import ESTIMATORS
+from ..methods.table import ESTIMATES, INTERVALS, TESTS, Question, standard_estimates
 from .settings import METHODS, Settings
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ class Columns(NamedTuple):
     alternative: str
     measure: str
     margin: float | None
+    estimators: Collection[str]  # besides the standard ones
+    of_tests: Mapping[str, str] = MappingProxyType({})  # options that only some of the tests take
 
 
 def checked_columns(
@@ -42,6 +45,7 @@ def checked_columns(
     alternative: str,
     measure: str,
     margin: float | None,
+    estimators: Iterable[str],
 ) -> Columns:
     """Check a table's options."""
 
@@ -50,13 +54,14 @@ def checked_columns(
 
     question = Question(measure=measure, margin=margin)
     return Columns(
-        None if methods is None else names("methods", methods, INTERVALS),
+        None if methods is None else names("methods", methods, INTERVALS.names()),
         [TESTS.choose(name, question).name for name in names("tests", tests, TESTS)],
         checks.level("confidence_level", confidence_level),
         checks.level("alpha", alpha),
         checks.one_of("alternative", alternative, ALTERNATIVES),
         measure,
         margin,
+        names("estimators", estimators, ESTIMATES.names()),
     )
 
 # %% ../../nbs/source/planning/tables.ipynb #a7a3ca6d
@@ -70,30 +75,38 @@ def table_row(
     plan: "OperatingCharacteristics", settings: Settings, columns: Columns
 ) -> dict[str, Any]:
     """One row of a study."""
-    methods, tests, confidence_level, alpha, alternative, measure, margin = columns
+    methods, tests, confidence_level, alpha, alternative, measure, margin, estimators, _ = columns
     if methods is None:
         methods = METHODS if plan.engine == "exact" else ("exact", "wald")
     plain = "share share_sd failure_rate failure_rate_sd empty_arm_probability"
     plain += " boundary_probability unidentified_probability relative_variance"
     wanted: list[tuple[Any, ...]] = [(name,) for name in plain.split()]
-    wanted += [(name, kind) for name in ("bias", "variance", "mse") for kind in ESTIMATORS]
-    names = ["coverage", "length"] + ["relative_length"] * ("conditional-bootstrap" in methods)
+    errors = "bias", "variance", "mse"
+    wanted += [(name, kind.name) for name in errors for kind in standard_estimates()]
+    names = ["coverage", "length"]
+    if "conditional-bootstrap" in methods:
+        names.append("relative_length")
     wanted += [(name, method, confidence_level) for name in names for method in methods]
     wanted += [("power", test) for test in tests]
-    if plan.design.conduct.stopping:
+    if stopping_rules(plan.design):
         wanted += [(name,) for name in ("expected_size", "stopping", "selection", "closure")]
+    wanted += [(name, kind) for name in errors for kind in estimators]
     row = {
         "design": str(plan.design),
         "n": plan.n,
-        **_columns("p", plan.p),
+        **_columns("p", plan.p if plan.p.ndim == 1 else list(map(tuple, plan.p.T.tolist()))),
         "engine": plan.engine,
     }
+    row |= {name: value for name in ("drift", "dropout") if (value := getattr(settings, name))}
     for name, *arguments in wanted:
         options = (
             {"alpha": alpha, "alternative": alternative, "measure": measure, "margin": margin}
             if name == "power"
             else {}
         )
+        if name == "power":
+            taken = TESTS[arguments[0]].options
+            options |= {key: value for key, value in columns.of_tests.items() if key in taken}
         value = getattr(plan, name)(*arguments, **options) if arguments else getattr(plan, name)
         column = "_".join([name, *arguments[:1]]).replace("-", "_")
         row |= _columns(f"{column}_", value)
@@ -132,22 +145,22 @@ def plan_summary(
     simulated = f" ({settings.n_trials:,} trials, seed {settings.seed})"
     facts = [
         ("Design", str(plan.design)),
-        ("Engine", plan.engine + simulated * (plan.engine != "exact")),
+        ("Engine", plan.engine if plan.engine == "exact" else plan.engine + simulated),
         ("Failure rate", f"{shown('failure_rate')} (sd {number(plan.failure_rate_sd)})"),
         ("Chance of an empty arm", shown("empty_arm_probability")),
         ("Chance of an arm with no successes or no failures", shown("boundary_probability")),
     ]
+    names = plan.arms
     rows = [
-        [
-            settings.arms[k] if settings.arms else str(k),
-            f"{p:g}",
-            shown("share", k),
-            shown("share_sd", k),
-        ]
-        for k, p in enumerate(plan.p)
+        [names[k], ", ".join(f"{each:g}" for each in p), shown("share", k), shown("share_sd", k)]
+        for k, p in enumerate(np.atleast_2d(plan.p).T)
     ]
+    if settings.drift:
+        facts.append(("Drift in every rate, from p", f"{settings.drift:+g}"))
+    if settings.dropout:
+        facts.append(("Chance that a response never comes", f"{settings.dropout:g}"))
     header = ["Arm", "p", "Share", "SD of share"]
-    if plan.design.conduct.stopping:
+    if stopping_rules(plan.design):
         facts.insert(2, ("Expected size", shown("expected_size")))
         if len(plan.looks) <= 12:
             chances = (
@@ -156,5 +169,5 @@ def plan_summary(
             facts.insert(3, ("Chance of ending", ", ".join(chances)))
         header += ["Selected", "Closed"]
         rows = [[*row, shown("selection", k), shown("closure", k)] for k, row in enumerate(rows)]
-    among = f", among the trials that end at {ended_at}" * (ended_at is not None)
+    among = "" if ended_at is None else f", among the trials that end at {ended_at}"
     return Summary(f"Operating characteristics at n = {plan.n}{among}", facts, header, rows)

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 
 from .._support import checks
 from ..designs.base import Design
-from ..designs.targets import TargetAllocation
-from ..designs.urns import RandomizedPlayTheWinner, SuccessDriven
+from ..designs.rules.targets import TargetAllocation
+from ..designs.rules.urns import RandomizedPlayTheWinner, SuccessDriven
 from ..planning.sweeps import information_by_size
 from .style import COLOURS, axes_or_new, figure_or_new
 
@@ -82,8 +82,9 @@ def paper_figure(figure: Figure | None = None) -> Figure:
         for ax, p in zip(row, (0.5, 0.7, 0.9)):
             efficiency_distribution(design, (p, p), ax=ax).set(title=f"{name}, p₁ = p₂ = {p}")
             ax.set_xlim((0.7, 1.15) if name == "Neyman" else (0.65, 1.45))
-            ax.set(
-                ylabel=ax.get_ylabel() * (ax is row[0]), xlabel=ax.get_xlabel() * (name == "Neyman")
-            )
+            if ax is not row[0]:
+                ax.set_ylabel("")
+            if name != "Neyman":
+                ax.set_xlabel("")
             ax.legend().set_visible(ax is figure.axes[0])
     return figure

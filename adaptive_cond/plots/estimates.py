@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from .._support.display import percent
 from ..analysis.one_trial import Analysis
 from ..methods.results import ConfidenceIntervals
-from ..methods.table import EXACT
+from ..methods.table import EXACT, INTERVALS
 from .style import COLOURS, axes_or_new, plain_text
 
 # %% ../../nbs/source/plots/estimates.ipynb #f092685a
@@ -23,7 +23,7 @@ def forest(
     confidence_level: float = 0.95,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each arm's CMLE and interval, with the UMLE beside it.
+    """Each arm's interval and UMLE, with the CMLE if the interval is a conditional one.
 
     Parameters
     ----------
@@ -60,7 +60,7 @@ def draw_forest(
     ax.hlines(
         rows, *intervals, color=COLOURS.get(intervals.method, COLOURS["neutral"]), linewidth=2.5
     )
-    if analysis.engine != "none":
+    if INTERVALS[intervals.method].needs == "law":  # any other interval could exclude the CMLE
         ax.plot(analysis.cmle, rows, "o", color=COLOURS["cmle"], markersize=9, label=names[0])
     ax.plot(analysis.umle, rows + 0.22, "^", color=COLOURS["umle"], markersize=8, label=names[1])
     counts = zip(trial.arms, trial.successes, trial.sizes)

@@ -17,6 +17,7 @@ from .._support.display import one_line
 COLOURS = {
     "umle": "#E69F00",
     "cmle": "#0072B2",
+    "adjusted": "#CC79A7",
     "sizes": "#009E73",
     "neutral": "#8C8C8C",
     "exact": "#0072B2",

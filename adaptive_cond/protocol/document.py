@@ -5,10 +5,9 @@
 # %% auto #0
 __all__ = ['FORMAT', 'Protocol', 'read_protocol']
 
-# %% ../../nbs/source/protocol/document.ipynb #17abf389
+# %% ../../nbs/source/protocol/document.ipynb #5887bfd6
 import dataclasses
 import hashlib
-import math
 import os
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,9 +24,11 @@ from .._support.labels import label
 from .._support.saving import save_text
 from ..analysis.fitting import analyze
 from ..analysis.one_trial import Analysis
-from ..analysis.plan import AnalysisPlan
+from ..analysis.plan import AnalysisPlan, plan_facts, settled
 from ..analysis.strata import StratifiedAnalysis, analyze_strata
+from ..course.schedule import Schedule
 from ..designs.base import Design, checked_design, planned_for
+from ..engines.conditions import checked_conditions, checked_rates
 from .design_table import checked_table, design_of, table_of
 from ..reading.options import OPTION_NAMES, Options
 from ..reading.reader import read_strata, read_trial
@@ -55,6 +56,8 @@ class Protocol(Printable):
         The arms' names, in the design's order.
     data : mapping
         Options of `read_trial`, or of `read_strata`.
+    planning : mapping
+        The `p`, `drift` and `dropout` at which ``adaptive-cond plan`` studies the design.
     n : int, optional
         The planned size, if the design has no looks to give it.
     seed : int, optional
@@ -76,10 +79,14 @@ class Protocol(Printable):
     _: KW_ONLY
     arms: Sequence[str] | None = None
     data: Mapping[str, Any] = field(default_factory=dict)
+    planning: Mapping[str, Any] = field(default_factory=dict)
     n: int | None = None
     seed: int | None = None
     title: str = ""
     source: tuple[str, str] | None = field(default=None, compare=False)
+
+    def __setstate__(self, state: Mapping[str, object]) -> None:
+        vars(self).update({"planning": {}, **state})
 
     def __post_init__(self) -> None:
         design, values = checked_design(self.design), vars(self)
@@ -91,12 +98,17 @@ class Protocol(Printable):
         values["seed"] = None if self.seed is None else checks.whole("seed", self.seed)
         values["data"] = checked_table("[data]", dict(self.data), _DATA_KEYS)
         Options(**self.data)
+        scenario = checked_table("[planning]", dict(self.planning), ["p", "drift", "dropout"])
+        checked_conditions(design, scenario.get("drift", 0), scenario.get("dropout", 0))
+        if "p" in scenario:
+            scenario["p"] = checked_rates(design, scenario["p"], values["arms"])[0].tolist()
+        values["planning"] = scenario
         if not isinstance(self.title, str):
             raise TypeError(f"title must be text, not {self.title!r}")
         if not isinstance(self.plan, AnalysisPlan | None):
             raise TypeError(f"plan must be an AnalysisPlan, not {self.plan!r}")
         if self.plan is not None:
-            plan, names = self.plan.under(design), values["arms"]
+            plan, names = settled(self.plan, design), values["arms"]
             reference = (
                 names[arm_index(names, "reference", plan.reference)] if names else plan.reference
             )
@@ -157,11 +169,9 @@ class Protocol(Printable):
                     f"The protocol has the arms {self.arms}, but the trial has {trial.arms}"
                 )
         how: dict[str, Any] = {"n": self.n, "rng": self.seed} | options
-        return (
-            analyze(trials, self.design, **how)
-            if isinstance(trials, Trial)
-            else analyze_strata(trials, self.design, **how)
-        )
+        if isinstance(trials, Trial):
+            return analyze(trials, self.design, **how)
+        return analyze_strata(trials, self.design, **how)
 
     def to_toml(self) -> str:
         """The text of its file.
@@ -178,8 +188,8 @@ class Protocol(Printable):
         """
         import tomli_w
 
-        arms, planned = None if self.arms is None else tuple(self.arms), self.design.conduct.planned
-        n = self.n or (int(planned) if planned and planned < math.inf else None)
+        arms = None if self.arms is None else tuple(self.arms)
+        n = self.n or (None if self.design.looks else Schedule(self.design, 0).told_size or None)
         top = {
             "format": FORMAT,
             "title": self.title or None,
@@ -189,8 +199,9 @@ class Protocol(Printable):
         }
         tables = {
             "design": table_of(self.design, arms),
-            "analysis": self.plan and vars(self.plan),
+            "analysis": self.plan and vars(self.plan) | {"widen": self.plan.widen or None},
             "data": self.data or None,
+            "planning": self.planning or None,
         }
         return tomli_w.dumps(_plain(top | tables))
 
@@ -214,14 +225,17 @@ class Protocol(Printable):
             ("Arms", in_words(self.arms or ())),
             ("Planned size", str(self.n or "")),
         ]
-        facts += self.plan.facts() if self.plan else ()
+        facts += plan_facts(self.plan) if self.plan else ()
         facts.append(
             ("Data", ", ".join(f"{name} = {value!r}" for name, value in self.data.items()))
+        )
+        facts.append(
+            ("Planning", ", ".join(f"{name} = {value}" for name, value in self.planning.items()))
         )
         return Summary(self.title or "Protocol", [fact for fact in facts if fact[1]])
 
 # %% ../../nbs/source/protocol/document.ipynb #acbb0c32
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     """A value in the types that TOML has, without the entries that are `None`."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items() if item is not None}
@@ -235,15 +249,13 @@ def _protocol_of(document: dict[str, Any], source: tuple[str, str]) -> Protocol:
         raise ValueError(
             f"It has format {version}, but this release reads up to format {FORMAT}. Upgrade adaptive_cond."
         )
-    keys = "format", "title", "arms", "n", "seed", "design", "analysis", "data"
+    keys = "format", "title", "arms", "n", "seed", "design", "analysis", "data", "planning"
     top = checked_table("The top level", document, keys, ["format", "design"])
     if top.pop("format") != FORMAT or version is True:
         raise ValueError(f"format must be {FORMAT}, not {version!r}")
-    arms = (
-        tuple(map(label, checks.listed("arms", top["arms"], "one name per arm")))
-        if "arms" in top
-        else None
-    )
+    arms = None
+    if "arms" in top:
+        arms = tuple(map(label, checks.listed("arms", top["arms"], "one name per arm")))
     design, plan = design_of(top.pop("design"), arms), None
     if "analysis" in top:
         names = [each.name for each in dataclasses.fields(AnalysisPlan)]

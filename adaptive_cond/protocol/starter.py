@@ -8,7 +8,8 @@ __all__ = ['STARTER']
 # %% ../../nbs/source/protocol/starter.ipynb #f92cffb5
 import textwrap
 
-from .design_table import rule_names
+from .._support.display import in_words
+from .design_table import rule_names, stopping_names
 
 # %% ../../nbs/source/protocol/starter.ipynb #a11edf7d
 STARTER = """\
@@ -36,21 +37,35 @@ least = 0.25
 # most = 0.75
 # fixed = [0.4, "none"]
 
-# A table for each rule: superiority, inferiority, futility, equivalence or z-boundary.
+# A table for each rule: {stopping}.
 [[design.stopping]]
 rule = "superiority"
 threshold = 0.99                 # or one for each look
 # control = "control"
 
-[analysis]                       # the primary analysis
-test = "likelihood-ratio"        # `adaptive-cond plan --recommend` ranks the valid tests
+# [[design.stopping]]
+# rule = "futility"
+# threshold = 0.9
+# binding = false                # a monitoring board may overrule it
+
+[analysis]                       # the plan that is recommended for this design
+test = "stagewise"               # with more than two arms, "likelihood-ratio"
+estimate = "adjusted"            # or "observed", "unbiased" or "conditional"
 measure = "difference"           # or "risk-ratio" or "odds-ratio"
 alternative = "two-sided"        # or "greater" or "less"
 confidence_level = 0.95
+# widen = true                   # with more arms: intervals that agree with Holm's correction
 # method = "likelihood-ratio"    # of the effect's interval: by default, the test's own
 # margin = -0.1                  # the null value of the measure, for non-inferiority
+# boundary = "obrien-fleming"    # for test = "combination", which serves rule = "unknown"
+# statistic = "stratified"       # for test = "randomization"
 # reference = "control"
-interval = "likelihood-ratio"    # for each arm's own rate
+interval = "anytime"             # for each arm's own rate
+
+# [planning]                     # the scenario for `adaptive-cond plan`, unless its options give one
+# p = [0.3, 0.6]                 # or a row for each look
+# drift = 0.2                    # how much every rate rises during the trial
+# dropout = 0.05                 # the chance that a response never comes
 
 [data]                           # `adaptive-cond inspect FILE` shows how a file is read
 missing = "error"                # or "failure", "success" or "drop"
@@ -59,6 +74,10 @@ missing = "error"                # or "failure", "success" or "drop"
 # success = "Y"
 # order = "RANDDT"
 # probability = "RANDPROB"       # the logged chance of the arm that was given
+# stage = "STAGE"                # which look followed each subject, if one came early or late
 # stratum = "SITEID"
 # where = {{ PARAMCD = "RESP", ITTFL = "Y" }}
-""".format(rules="\n# ".join(textwrap.wrap(", ".join(rule_names()), 70)))
+""".format(
+    rules="\n# ".join(textwrap.wrap(", ".join(rule_names()), 70)),
+    stopping=in_words(list(stopping_names()), "or"),
+)

@@ -13,6 +13,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from .._support.budget import MAX_ARMS, require_few
 from .._support.labels import label
+from .._support.notes import Note, option, with_options
 from adaptive_cond.reading.columns import (
     TOTALS,
     Doubt,
@@ -66,13 +67,14 @@ def _totals(
                 return sorted(found + part)
             if len(groups) > 2 and len(numbers) > 1 and listed is not None:
                 raise Doubt(
-                    f"The counts on {where(sheet, part, column)} are the sum of the others, so they may be a total. List the real arms in arms=."
+                    f"The counts on {where(sheet, part, column)} are the sum of the others, so they may be a total. "
+                    + with_options("List the real arms in {arms}.")
                 )
     return sorted(found)
 
 
 def data_rows(
-    sheet: Sheet, layout: Layout, options: Options, stratum: int | None
+    sheet: Sheet, layout: Layout, options: Options, groups: Sequence[int]
 ) -> tuple[list[Row], dict[str, list[Row]]]:
     """The rows that hold data, and the others by their reason."""
     rows, aside = sheet.rows, defaultdict[str, list[Row]](list)
@@ -82,7 +84,7 @@ def data_rows(
         for name, k in layout.columns().items()
         if name != "arm" and (layout.per_arm or name == "count")
     ]
-    for column in [layout.arm] if stratum is None else [layout.arm, stratum]:
+    for column in layout.arm, *groups:
         aside["a total"] += _totals(
             sheet, rows, column, numbers, listed if column == layout.arm else None
         )
@@ -95,7 +97,8 @@ def data_rows(
         if any(cell(row, k) and not words(cell(row, k)) & _TOTAL_WORDS for k in ids)
     ]:
         raise ValueError(
-            f"There is a subject's identifier on {where(sheet, named, layout.arm)}, which looks like a total. If that is an arm, list the arms in arms=. If not, remove the row."
+            f"There is a subject's identifier on {where(sheet, named, layout.arm)}, which looks like a total. "
+            + with_options("If that is an arm, list the arms in {arms}. If not, remove the row.")
         )
     kept: list[Row] = []
     armless: list[Row] = []
@@ -141,46 +144,44 @@ def arm_names(
     """Each arm's name by its key, in order."""
     if arms is None:
         seen = spellings_of([cell(row, column) for row in rows])
-        require_few(
-            f"arms in column {sheet.header[column]!r}",
-            len(seen),
-            MAX_ARMS,
-            "Name the right column with arm=.",
-        )
-        found, codes = (
-            sorted_names(seen.values()),
-            {key for key in seen if MISSING_CODE.fullmatch(key)},
-        )
+        advice = with_options("Name the right column with {arm}.")
+        require_few(f"arms in column {sheet.header[column]!r}", len(seen), MAX_ARMS, advice)
+        found = sorted_names(seen.values())
+        codes = {key for key in seen if MISSING_CODE.fullmatch(key)}
         if all(key.isdigit() and int(key) < 10 for key in set(seen) - {"99"}):
             codes |= {"99"} & set(seen)
         if coded := [row for row in rows if value_key(cell(row, column)) in codes]:
             real = [name for name in found if value_key(name) not in codes]
-            raise ValueError(
-                f"The arm on {where(sheet, coded, column)} may be a code for missing data. If it is, leave it out "
-                f"with where={{{sheet.header[column]!r}: {real}}}. If not, list the arms in arms=."
+            advice = with_options(
+                "If it is, leave it out with {where}. If not, list the arms in {arms}.",
+                where={sheet.header[column]: real},
             )
+            place = where(sheet, coded, column)
+            raise ValueError(f"The arm on {place} may be a code for missing data. " + advice)
     else:
         found = [sheet.labels.get(column, {}).get(value_key(name), label(name)) for name in arms]
         require_few("arms", len(found), MAX_ARMS)
     names = {value_key(name): name for name in found}
     if len(names) < max(2, len(found)):
-        raise ValueError(f"A trial needs 2 or more different arms, not {found}: list them in arms=")
+        raise ValueError(
+            f"A trial needs 2 or more different arms, not {found}: list them in " + option("arms")
+        )
     if stray := [row for row in rows if value_key(cell(row, column)) not in names]:
-        raise ValueError(f"The arm is not one of arms={found} on {where(sheet, stray, column)}")
+        raise ValueError(
+            "The arm is not one of " + option("arms", found) + f" on {where(sheet, stray, column)}"
+        )
     return names
 
 
 def misspelt(sheet: Sheet, rows: list[Row], column: int) -> list[str]:
     """A notice for each rare arm whose name is very like a common one's."""
-    seen, notices = Counter(value_key(cell(row, column)) for row in rows), []
+    seen = Counter(value_key(cell(row, column)) for row in rows)
+    notices: list[str] = []
     common = [key for key, count in seen.most_common(30) if count > 2]
-    for rare in [key for key, count in seen.items() if count <= 2][:30] * (len(seen) > 2):
+    for rare in [key for key, count in seen.items() if count <= 2 < len(seen)][:30]:
         for near in difflib.get_close_matches(rare, common, n=1, cutoff=0.75):
             if re.findall("[0-9]+", rare) == re.findall("[0-9]+", near):
-                places = where(
-                    sheet, [row for row in rows if value_key(cell(row, column)) == rare], column
-                )
-                notices.append(
-                    f"Taken as an arm of its own, but may be {near!r} misspelt: {places}."
-                )
+                own = [row for row in rows if value_key(cell(row, column)) == rare]
+                cause = f"Taken as an arm of its own, but may be {near!r} misspelt"
+                notices.append(Note("misspelt", f"{cause}: {where(sheet, own, column)}."))
     return notices

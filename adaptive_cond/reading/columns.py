@@ -12,8 +12,9 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Any, cast
 
+from .._support.display import plural
+from .._support.notes import option
 from .sheets import Row, Sheet, tidy
 from .workbooks import UNCALCULATED
 
@@ -62,14 +63,7 @@ def header_score(cells: Sequence[str], given: Iterable[object]) -> int:
     """How many different cells are usual names, or names that the user gave."""
     usual = (names for role, names in USUAL.items() if role not in ("other subject", "occasion"))
     wanted = set().union(*usual, (column_key(name) for name in given if name))
-    return len(
-        {
-            key
-            for cell in cells
-            for key in [column_key(cell)]
-            if key in wanted or role_key(cell) in wanted
-        }
-    )
+    return len({column_key(c) for c in cells if column_key(c) in wanted or role_key(c) in wanted})
 
 
 def candidates(sheet: Sheet, role: str) -> list[int]:
@@ -87,33 +81,29 @@ def heading(sheet: Sheet, column: int) -> str:
     return f"{sheet.header[column]} {sheet.captions.get(column, '')}".strip()
 
 
-def find_columns(sheet: Sheet, option: str, given: object, *roles: str) -> list[int]:
+def find_columns(sheet: Sheet, name: str, given: object, *roles: str) -> list[int]:
     """The column that the user named, or else all of those with a usual name. There is at least one."""
     if given is None:
         found = [i for role in roles for i in candidates(sheet, role)]
     else:
-        found = [i for i, name in enumerate(sheet.header) if name == tidy(given)]
+        found = [i for i, each in enumerate(sheet.header) if each == tidy(given)]
         found = found or [
-            i for i, name in enumerate(sheet.header) if column_key(name) == column_key(given)
+            i for i, each in enumerate(sheet.header) if column_key(each) == column_key(given)
         ]
     if len(found) == 1 or (found and given is None):
         return found
     if found:
-        problem = f"Several columns could be the {option}: {[sheet.header[i] for i in found]}"
+        problem = f"Several columns could be the {name}: {[sheet.header[i] for i in found]}"
     else:
-        problem = (
-            f"No column is called {given!r}" if given else f"No column looks like the {option}"
-        )
-    names, place = (
-        [name[:40] for name in sheet.header if name][:100],
-        f" of sheet {sheet.name!r}" * bool(sheet.name),
-    )
-    raise ValueError(f"{problem}. The columns{place} are {names}. Name one with {option}=.")
+        problem = f"No column is called {given!r}" if given else f"No column looks like the {name}"
+    names = [each[:40] for each in sheet.header if each][:100]
+    columns = f"The columns of sheet {sheet.name!r}" if sheet.name else "The columns"
+    raise ValueError(f"{problem}. {columns} are {names}. Name one with " + option(name) + ".")
 
 
-def find_column(sheet: Sheet, option: str, given: object) -> int:
-    """The column that the user named."""
-    return find_columns(sheet, option, "" if given is None else given)[0]
+def find_column(sheet: Sheet, name: str, given: object) -> int:
+    """The column that the user named, with the option `name`."""
+    return find_columns(sheet, name, "" if given is None else given)[0]
 
 
 def cell(row: Row, column: int) -> str:
@@ -128,12 +118,9 @@ def value_key(text: object) -> str:
 
 def listed_keys(sheet: Sheet, column: int, values: object) -> list[str]:
     """The keys of one value that the user gave, or of several. A code stands for its label."""
-    several = isinstance(values, Iterable) and not isinstance(values, str)
+    listed = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     labels = sheet.labels.get(column, {})
-    return [
-        value_key(labels.get(value_key(each), each))
-        for each in (cast(Any, values) if several else [values])
-    ]
+    return [value_key(labels.get(value_key(each), each)) for each in listed]
 
 
 def require_no_faults(sheet: Sheet, rows: Sequence[Row], columns: Iterable[int]) -> None:
@@ -152,8 +139,8 @@ def line_list(lines: Sequence[int], unit: str) -> str:
         [line for _, line in run]
         for _, run in itertools.groupby(enumerate(sorted(lines)), lambda pair: pair[1] - pair[0])
     ]
-    parts = [str(run[0]) + f"-{run[-1]}" * (len(run) > 1) for run in runs]
-    return f"{unit}{'s' * (len(lines) > 1)} {', '.join(parts)}" * bool(lines)
+    parts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return f"{plural(unit, len(lines))} {', '.join(parts)}" if lines else ""
 
 
 def fate(reason: str) -> str:
@@ -168,4 +155,4 @@ def where(sheet: Sheet, rows: Sequence[Row], column: int | None = None) -> str:
         for row in rows[:12]
     ]
     more = f" and {len(rows) - 12:,} more" if len(rows) > 12 else ""
-    return f"{sheet.unit}{'s' * (len(rows) > 1)} {', '.join(shown)}{more}"
+    return f"{plural(sheet.unit, len(rows))} {', '.join(shown)}{more}"

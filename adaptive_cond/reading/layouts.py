@@ -7,9 +7,8 @@ __all__ = ['Layout', 'find_layouts']
 
 # %% ../../nbs/source/reading/layouts.ipynb #0df9d740
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, cast
 
 from adaptive_cond.reading.columns import (
     TOTALS,
@@ -69,22 +68,15 @@ def _headed(sheet: Sheet, keys: Container[str]) -> list[int]:
 # %% ../../nbs/source/reading/layouts.ipynb #ac5076ee
 def _count_layouts(sheet: Sheet, arm: int, options: Options) -> Iterator[Layout]:
     yes, no, sizes = _headed(sheet, YES), _headed(sheet, NO - {"n"}), candidates(sheet, "size")
-    if (
-        options.response is None
-        and (candidates(sheet, "successes") or yes)
-        and not candidates(sheet, "response")
-    ):
-        successes = candidates(sheet, "successes") or yes
-    else:
+    successes = candidates(sheet, "successes") or yes
+    if options.response is not None or candidates(sheet, "response") or not successes:
         successes = find_columns(sheet, "response", options.response, "response")
     failures = candidates(sheet, "failures") or [k for k in no if yes and k != arm]
     if options.failure_count is not None:
         failures = [find_column(sheet, "failure_count", options.failure_count)]
-    sizes = (
-        [find_column(sheet, "size", options.size)]
-        if options.size is not None
-        else [k for k in sizes if k not in failures]
-    )
+    sizes = [k for k in sizes if k not in failures]
+    if options.size is not None:
+        sizes = [find_column(sheet, "size", options.size)]
     for y in successes:
         n = next((k for k in sizes if role_key(sheet.header[k]) == "n"), None)
         if (
@@ -93,48 +85,33 @@ def _count_layouts(sheet: Sheet, arm: int, options: Options) -> Iterator[Layout]
             and options.size is None
             and not failures
         ):
-            pair, total = (
-                [sheet.header[k] for k in sorted([y, n])],
-                next((k for k in sizes if k != n), None),
-            )
+            pair = [sheet.header[k] for k in sorted([y, n])]
+            total = next((k for k in sizes if k != n), None)
             if pair != ["y", "n"] or total is not None:
                 yield Layout(arm, y, total, n, tentative=True)
             if pair != ["N", "Y"] and total is None:
                 yield Layout(arm, y, n, tentative=True)
         else:
-            yield from (
-                Layout(arm, y, size, lost)
-                for size in cast(list[Any], sizes) or [None]
-                for lost in cast(list[Any], failures) or [None]
-            )
+            for size in sizes if sizes else [None]:
+                yield from (Layout(arm, y, size, k) for k in (failures if failures else [None]))
 
 # %% ../../nbs/source/reading/layouts.ipynb #006c8115
 def _row_layouts(
-    sheet: Sheet, rows: list[Row], plain: Layout, options: Options, stratum: int | None
+    sheet: Sheet, rows: list[Row], plain: Layout, options: Options, groups: Sequence[int]
 ) -> list[Layout]:
-    if options.count is not None:
-        return [
-            plain
-            if options.count is False
-            else replace(plain, count=find_column(sheet, "count", options.count))
-        ]
-    if (
-        identifiers(sheet, options.subject or None)
-        or options.order is not None
-        or options.probability is not None
-    ):
+    if options.count is not None and options.count is not False:
+        return [replace(plain, count=find_column(sheet, "count", options.count))]
+    per_subject = options.order is not None or options.probability is not None
+    if options.count is False or identifiers(sheet, options.subject or None) or per_subject:
         return [plain]
-    unique, found = _is_unique(rows, plain.arm, plain.response, stratum), [plain]
+    unique, found = _is_unique(rows, plain.arm, plain.response, *groups), [plain]
     usual = candidates(sheet, "count") + candidates(sheet, "size")
     for column in sorted(
-        set(range(len(sheet.header))) - {plain.arm, plain.response, stratum},
+        set(range(len(sheet.header))) - {plain.arm, plain.response, *groups},
         key=lambda k: k not in usual,
     ):
-        if not (
-            unique
-            or column in usual
-            or words(sheet.header[column]) & {"count", "freq", "frequency"}
-        ):
+        named = column in usual or words(sheet.header[column]) & {"count", "freq", "frequency"}
+        if not (unique or named):
             continue
         keys = sorted(value_key(cell(row, column)) for row in rows)
         numbers_rows = any(
@@ -145,23 +122,14 @@ def _row_layouts(
             continue
         if unique and column in (candidates(sheet, "count") if numbers_rows else usual):
             return [replace(plain, count=column)]
-        if (
-            column in usual
-            or unique
-            or _is_unique(
-                rows,
-                *(
-                    k
-                    for k in range(len(sheet.header))
-                    if k != column and len({cell(row, k) for row in rows}) <= len(rows) / 2
-                ),
-            )
-        ):
+        widths = {k: len({cell(row, k) for row in rows}) for k in range(len(sheet.header))}
+        groupings = [k for k, width in widths.items() if k != column and width <= len(rows) / 2]
+        if column in usual or unique or _is_unique(rows, *groupings):
             found.append(replace(plain, count=column, tentative=column not in usual))
     return found
 
 
-def _layouts_for(sheet: Sheet, arm: int, options: Options, stratum: int | None) -> list[Layout]:
+def _layouts_for(sheet: Sheet, arm: int, options: Options, groups: Sequence[int]) -> list[Layout]:
     rows = [
         row for row in sheet.rows if cell(row, arm) and column_key(cell(row, arm)) not in TOTALS
     ]
@@ -177,7 +145,7 @@ def _layouts_for(sheet: Sheet, arm: int, options: Options, stratum: int | None) 
         and candidates(sheet, "successes")
         and not candidates(sheet, "response")
     )
-    if has_counts and options.count is None and (named or _is_unique(rows, arm, stratum)):
+    if has_counts and options.count is None and (named or _is_unique(rows, arm, *groups)):
         found = list(_count_layouts(sheet, arm, options))
         for each in found[:1]:  # "drug, 1, 9" may be nine subjects with the response 1
             is_binary = options.success is not None or all(
@@ -199,22 +167,22 @@ def _layouts_for(sheet: Sheet, arm: int, options: Options, stratum: int | None) 
     return [
         each
         for k in responses
-        for each in _row_layouts(sheet, rows, Layout(arm, k), options, stratum)
+        for each in _row_layouts(sheet, rows, Layout(arm, k), options, groups)
     ]
 
 # %% ../../nbs/source/reading/layouts.ipynb #e82829cf
-def find_layouts(sheet: Sheet, options: Options, stratum: int | None) -> list[Layout]:
-    """Every layout that could be meant, the likeliest first."""
+def find_layouts(sheet: Sheet, options: Options, groups: Sequence[int]) -> list[Layout]:
+    """Every layout that could be meant, the likeliest first. `groups` are the strata and stages."""
     tabulated = candidates(sheet, "size") or candidates(sheet, "failures") or _headed(sheet, NO)
     if options.arm is None and tabulated and not (sheet.header[0] or candidates(sheet, "arm")):
-        return _layouts_for(sheet, 0, options, stratum)  # R and pandas leave that heading blank
+        return _layouts_for(sheet, 0, options, groups)  # R and pandas leave that heading blank
     arms = find_columns(sheet, "arm", options.arm, "arm")
-    arms = [k for k in arms if k != stratum] or arms
-    found = [each for arm in arms for each in _layouts_for(sheet, arm, options, stratum)]
+    arms = [k for k in arms if k not in groups] or arms
+    found = [each for arm in arms for each in _layouts_for(sheet, arm, options, groups)]
     for k, name in enumerate(sheet.header if options.arm is None else ()):
         parts = words(name)
         if (
-            k not in (*arms, stratum)
+            k not in (*arms, *groups)
             and parts & _ARM_WORDS
             and parts != {"to"}
             and all(map(_RANDOM.fullmatch, parts - _ARM_WORDS))

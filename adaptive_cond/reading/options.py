@@ -39,6 +39,8 @@ class Options:
     probability: object = None
     failure_count: object = None
     catalog: object = None
+    stage: object = None
+    missing_count: object = None
     stratum: object = None
 
     def __post_init__(self) -> None:
@@ -59,16 +61,9 @@ class Options:
 
     def columns(self) -> list[object]:
         """The names that were given for columns."""
-        return [
-            self.arm,
-            self.response,
-            self.order,
-            self.size,
-            self.count,
-            self.stratum,
-            self.failure_count,
-            self.probability,
-        ]
+        counts = self.size, self.count, self.failure_count, self.missing_count
+        groups = self.stratum, self.stage
+        return [self.arm, self.response, self.order, self.probability, *groups, *counts]
 
 
 OPTION_NAMES = tuple(field.name for field in dataclasses.fields(Options))

@@ -8,19 +8,20 @@ __all__ = ['read_trial', 'read_strata']
 # %% ../../nbs/source/reading/reader.ipynb #46502794
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
-from .._support import checks
 from .._support.display import in_words
+from .._support.notes import message_of, sentences, warn, with_options
 from .columns import Doubt, find_column, header_score
 from .layouts import Layout, find_layouts
-from .one_reading import Result, Source, read_as
+from .one_reading import Result, read_as
 from .options import OPTION_NAMES, Options
 from .records import selected
 from .sheets import Sheet
 from .sources import file_name, read_sheet
+from .to_trial import Source
 from ..trial import Reading, Trial
 
 # %% ../../nbs/source/reading/reader.ipynb #e4cd0849
@@ -32,44 +33,40 @@ def _agree(first: Trial, second: Trial, by_name: bool) -> bool:
     counts = [
         list(zip(trial.successes.tolist(), trial.sizes.tolist())) for trial in (first, second)
     ]
-    if (
-        (first.arms, counts[0]) != (second.arms, counts[1])
-        if by_name
-        else sorted(counts[0]) != sorted(counts[1])
-    ):
+    if by_name and (first.arms, counts[0]) != (second.arms, counts[1]):
+        return False
+    if sorted(counts[0]) != sorted(counts[1]):
         return False
     if first.assignments is None or second.assignments is None:
         return True
     pairs = set(zip(first.assignments.tolist(), second.assignments.tolist()))
-    return len(pairs) == np.count_nonzero(first.sizes) and np.array_equal(
-        cast(Any, first.responses), cast(Any, second.responses)
-    )
+    alike = np.array_equal(np.asarray(first.responses), np.asarray(second.responses))
+    return alike and len(pairs) == np.count_nonzero(first.sizes)
+
+
+def _gives(outcome: Result | ValueError) -> str:
+    if isinstance(outcome, ValueError):
+        message = message_of(outcome)
+        return "needs more: " + message + ("" if message.endswith(".") else ".")
+    trial = next(iter(outcome.trials.values()))
+    counts = zip(trial.arms, trial.successes, trial.sizes)
+    return f"gives {in_words([f'{s}/{n} on {arm!r}' for arm, s, n in counts])}."
 
 
 def _question(sheet: Sheet, outcomes: Mapping[Layout, Result | ValueError]) -> ValueError:
     lines, columns = [], [layout.columns() for layout in outcomes]
     for own, outcome in zip(columns, outcomes.values()):
-        options = [
-            f"{name}={sheet.header[k]!r}"
+        options: dict[str, object] = {
+            name: sheet.header[k]
             for name, k in own.items()
             if any(other.get(name) != k for other in columns)
-        ]
+        }
         if own.keys() == {"arm", "response"} and any(len(other) > 2 for other in columns):
-            options.append("count=False")
-        if isinstance(outcome, ValueError):
-            gives = f"needs more: {str(outcome).rstrip('.')}"
-        else:
-            trial = next(iter(outcome.trials.values()))
-            gives = "gives " + in_words(
-                [
-                    f"{s}/{n} on {arm!r}"
-                    for arm, s, n in zip(trial.arms, trial.successes, trial.sizes)
-                ]
-            )
-        lines.append(f"With {' and '.join(options)}, it {gives}.")
-    return ValueError(
-        f"The file can be read in {len(lines)} ways. {' '.join(lines[:6])} Give the option that is right."
-    )
+            options["count"] = False
+        typed = with_options(" and ".join(f"{{{name}}}" for name in options), **options)
+        lines.append("With " + typed + ", it " + _gives(outcome))
+    count = f"The file can be read in {len(lines)} ways."
+    return ValueError(sentences(count, *lines[:6], "Give the option that is right."))
 
 
 def _settled(table: Source, layouts: Sequence[Layout]) -> Result:
@@ -111,23 +108,13 @@ def _read(source: object, options: Options) -> dict[str, Trial]:
     whole, checksum = read_sheet(source, score, options.sheet, options.encoding, options.catalog)
     sheet, aside, notices = selected(whole, options)
     left_out = {reason: tuple(row.line for row in rows) for reason, rows in aside.items() if rows}
-    about = Reading(
-        file_name(source),
-        checksum,
-        sheet.name,
-        sheet.header_line,
-        sheet.unit,
-        len(whole.rows),
-        {},
-        left_out,
-        (),
-    )
+    place = file_name(source), checksum, sheet.name, sheet.header_line
+    about = Reading(*place, sheet.unit, len(whole.rows), {}, left_out, ())
     stratum = None if options.stratum is None else find_column(sheet, "stratum", options.stratum)
-    trials, notices = _settled(
-        Source(sheet, options, stratum, about, notices), find_layouts(sheet, options, stratum)
-    )
+    table = Source(sheet, options, stratum, about, notices)
+    trials, notices = _settled(table, find_layouts(sheet, options, table.groupings))
     for notice in dict.fromkeys(notices):
-        checks.warn(notice)
+        warn(notice)
     return trials
 
 # %% ../../nbs/source/reading/reader.ipynb #238b0234
@@ -151,6 +138,8 @@ def read_trial(
     probability: str | None = None,
     failure_count: str | None = None,
     catalog: object = None,
+    stage: str | None = None,
+    missing_count: str | None = None,
 ) -> Trial:
     r"""Read a trial from a path, an open file or a DataFrame.
 
@@ -175,7 +164,7 @@ def read_trial(
     failure : value or list, optional
         What means a failure.
     missing : {"error", "failure", "success", "drop"}
-        What a subject with any other response counts as.
+        What a subject with any other response counts as. "drop" records them as missing.
     subject : str or False, optional
         The identifier that must not repeat.
     size : str, optional
@@ -196,6 +185,10 @@ def read_trial(
         In a table of counts, the column of failures.
     catalog : str or pathlib.Path, optional
         The file that holds a SAS data set's value labels.
+    stage : str, optional
+        The column that names each row's stage. A table then gives each stage's own counts.
+    missing_count : str, optional
+        In a table of counts, the column of subjects with no response, whom `size` leaves out.
 
     Returns
     -------

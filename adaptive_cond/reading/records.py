@@ -10,6 +10,8 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
+from .._support.display import plural
+from .._support.notes import Note, option, with_options
 from adaptive_cond.reading.columns import (
     candidates,
     cell,
@@ -73,7 +75,7 @@ def selected(sheet: Sheet, options: Options) -> tuple[Sheet, dict[str, list[Row]
     }
     named = [
         find_column(sheet, name, given)
-        for name in ("arm", "order", "probability")
+        for name in ("arm", "order", "probability", "stage")
         if (given := getattr(options, name)) is not None
     ]
     # A blank flag means "no" in CDISC's files, so only REDCap's flags are filled in.
@@ -83,32 +85,33 @@ def selected(sheet: Sheet, options: Options) -> tuple[Sheet, dict[str, list[Row]
     )
     if options.stratum is not None:
         wanted.add(find_column(sheet, "stratum", options.stratum))
-    ids, aside, notices = identifiers(sheet, options.subject), {}, []
+    ids, aside = identifiers(sheet, options.subject), {}
+    notices: list[str] = []
     rows = whole = (
         _filled(sheet, ids, wanted) if is_redcap or candidates(sheet, "occasion") else sheet.rows
     )
     for column, values in filters.items():
         require_no_faults(sheet, rows, [column])
-        keys, found = (
-            listed_keys(sheet, column, values),
-            {value_key(cell(row, column)) for row in whole},
-        )
+        keys = listed_keys(sheet, column, values)
+        found = {value_key(cell(row, column)) for row in whole}
         if unknown := [key for key in keys if key not in found]:
             shown = sorted({cell(row, column)[:30] for row in whole})[:12]
             raise ValueError(
-                f"In where=, column {sheet.header[column]!r} has no value {unknown[0]!r}. It has {shown}."
+                "In "
+                + option("where")
+                + f", column {sheet.header[column]!r} has no value {unknown[0]!r}. It has {shown}."
             )
         reason = f"not selected by column {sheet.header[column]!r}"
         aside[reason] = [row for row in rows if value_key(cell(row, column)) not in keys]
         rows = [row for row in rows if value_key(cell(row, column)) in keys]
     lines = {row.line for row in rows}
-    if lost := [
-        group[0] for group in by_subject(whole, ids) if not any(row.line in lines for row in group)
-    ] * bool(ids):
-        notices.append(
-            f"The selection leaves out every row of {len(lost):,} subject{'s' * (len(lost) > 1)}, first seen on "
+    groups = by_subject(whole, ids) if ids else []
+    if lost := [group[0] for group in groups if not any(row.line in lines for row in group)]:
+        cause = (
+            f"The selection leaves out every row of {len(lost):,} {plural('subject', len(lost))}, first seen on "
             f"{where(sheet, lost)}. If the same rule allocated them, the design did not see this."
         )
+        notices.append(Note("subjects-not-selected", cause))
     return sheet._replace(rows=rows), aside, notices
 
 # %% ../../nbs/source/reading/records.ipynb #007e9fa8
@@ -120,11 +123,10 @@ def _advice(sheet: Sheet, groups: Sequence[Sequence[Row]]) -> str | None:
     ]
     if not causes:
         return None
-    name, values = (
-        sheet.header[causes[0]],
-        sorted({cell(row, causes[0]) for group in groups for row in group} - {""})[:12],
-    )
-    return f"The rows differ in column {name!r}, which has {values}. Keep one, as in where={{{name!r}: {values[-1]!r}}}."
+    name = sheet.header[causes[0]]
+    values = sorted({cell(row, causes[0]) for group in groups for row in group} - {""})[:12]
+    advice = with_options("Keep one, as in {where}.", where={name: values[-1]})
+    return f"The rows differ in column {name!r}, which has {values}. " + advice
 
 
 def one_row_each(
@@ -138,9 +140,8 @@ def one_row_each(
     ]
     mixed = any(len({cell(row, k) for row in rows}) > 1 for k in parameters)
     if subject is not False and (mixed or not ids) and (advice := _advice(sheet, [rows])):
-        raise ValueError(
-            f"{advice} If each row is the response of a different subject, give subject=False."
-        )
+        otherwise = " If each row is the response of a different subject, give {subject}."
+        raise ValueError(advice + with_options(otherwise, subject=False))
 
     def clash(group: list[Row]) -> bool:
         if (
@@ -151,36 +152,28 @@ def one_row_each(
         return any(len({value_key(cell(row, k)) for row in group} - {""}) > 1 for k in needed)
 
     if clashing := [group for group in groups if len(group) > 1 and clash(group)]:
-        advice = (
-            _advice(sheet, clashing)
-            or "Keep one row each, or name the identifier with subject=, or give subject=False."
+        advice = _advice(sheet, clashing) or (
+            with_options("Keep one row each, or name the identifier with {subject}, or give ")
+            + option("subject", False)
+            + "."
         )
-        raise ValueError(
-            f"The same subject is on more than one of {where(sheet, sorted(row for group in clashing for row in group))}. {advice}"
-        )
+        place = where(sheet, sorted(row for group in clashing for row in group))
+        raise ValueError(f"The same subject is on more than one of {place}. " + advice)
     return [group[0] if len(group) == 1 else _joined(group, len(sheet.header)) for group in groups]
 
 
 def _joined(group: list[Row], width: int) -> Row:
     columns = ([cell(row, k) for row in group] for k in range(width))
-    return Row(
-        group[0].line,
-        [
-            next((text for text in column if value_key(text) not in BLANK), column[0])
-            for column in columns
-        ],
-    )
+    firsts = [next((t for t in texts if value_key(t) not in BLANK), texts[0]) for texts in columns]
+    return Row(group[0].line, firsts)
 
 
 def flag_notices(sheet: Sheet, rows: list[Row]) -> list[str]:
     """A notice for each of CDISC's analysis flags that some of these rows lack."""
-    flags = [
-        k
-        for k, name in enumerate(sheet.header)
-        if re.fullmatch("(itt|fas|rand|anl[0-9]+)fl", column_key(name))
-    ]
-    return [
-        f"Counted, though column {sheet.header[k]!r} is not 'Y': {where(sheet, lacking)}. To leave those out, give where=."
-        for k in flags
-        if (lacking := [row for row in rows if value_key(cell(row, k)) != "y"])
-    ]
+    notices: list[str] = []
+    for k, name in enumerate(sheet.header):
+        is_flag = re.fullmatch("(itt|fas|rand|anl[0-9]+)fl", column_key(name))
+        if is_flag and (lacking := [row for row in rows if value_key(cell(row, k)) != "y"]):
+            cause = f"Counted, though column {name!r} is not 'Y': {where(sheet, lacking)}."
+            notices.append(Note("flag", cause, with_options("To leave those out, give {where}.")))
+    return notices

@@ -10,6 +10,7 @@ import math
 import re
 from decimal import Decimal
 
+from .._support.notes import Note, with_options
 from adaptive_cond.reading.columns import (
     PERCENT,
     cell,
@@ -24,45 +25,15 @@ from .sheets import Row, Sheet
 YES = frozenset(["1", "yes", "y", "true", "t", "success"])
 NO = frozenset(["0", "no", "n", "false", "f", "failure"])
 BLANK = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "null", ".", "-", "?"])
-_UNKNOWN = BLANK | {
-    "none",
-    "unk",
-    "unknown",
-    "missing",
-    "pending",
-    "nd",
-    "ne",
-    "not evaluable",
-    "lost",
-}
-# REDCap's codes for missing data
-_UNKNOWN |= {
-    "ni",
-    "inv",
-    "nask",
-    "asku",
-    "nav",
-    "navu",
-    "msk",
-    "np",
-    "qs",
-    "trc",
-    "unc",
-    "der",
-    "oth",
-}
+_UNKNOWN = BLANK | {"none", "unk", "unknown", "missing", "pending", "nd", "ne", "not evaluable"}
+_REDCAP_CODES = "ni inv nask asku nav navu msk np qs trc unc der oth"  # for missing data
+_UNKNOWN |= {"lost", *_REDCAP_CODES.split()}
 MISSING_CODE = re.compile(r"-[789]+|[89]{3,}|nask|asku|navu?|msk|unk|unknown|missing")
-_GOOD = YES | {
-    "response",
-    "responder",
-    "responded",
-    "alive",
-    "survived",
-    "cured",
-    "healed",
-    "recovered",
-    "improved",
-}
+_GOOD_WORDS = "response responder responded alive survived cured healed recovered improved"
+_GOOD = YES | set(_GOOD_WORDS.split())
+_LIST_FAILURES = with_options(
+    "List the values that are failures, with {failure}. Any others count as missing."
+)
 
 # %% ../../nbs/source/reading/responses.ipynb #936e5f14
 def _key(text: object) -> str:
@@ -88,11 +59,9 @@ def _coding(
     sheet: Sheet, rows: list[Row], column: int, success: object, failure: object
 ) -> tuple[set[str], set[str]]:
     first = {_key(cell(row, column)): row for row in reversed(rows)}
-    wins, losses, name = (
-        _keys(sheet, column, success),
-        _keys(sheet, column, failure),
-        sheet.header[column],
-    )
+    wins = _keys(sheet, column, success)
+    losses = _keys(sheet, column, failure)
+    name = sheet.header[column]
     unknown = {key for key in first if key in _UNKNOWN or MISSING_CODE.fullmatch(key)}
     found = set(first) - (unknown - wins - losses)
     examples = sorted(first[key] for key in found)
@@ -101,40 +70,39 @@ def _coding(
     )
     if success is None:
         if failure is not None or not (found <= YES | NO or (found & YES and found & NO)):
-            raise ValueError(
-                f"{values}. Say which of them is a success, with success=. If they are counts of "
-                "successes, name a column of arm sizes with size=."
+            advice = with_options(
+                "Say which of them is a success, with {success}. If they are counts of successes, "
+                "name a column of arm sizes with {size}."
             )
+            raise ValueError(f"{values}. " + advice)
         if found & {"0", "1"} and _against_the_heading(heading(sheet, column)):
             raise ValueError(
-                f"The heading {heading(sheet, column)!r} may mean that 1 is not a success. Say which value is, with success=."
+                f"The heading {heading(sheet, column)!r} may mean that 1 is not a success. "
+                + with_options("Say which value is, with {success}.")
             )
         return set(YES), set(NO)
     if wins & losses:
-        raise ValueError(f"success={success!r} and failure={failure!r} must not share a value")
+        text = "{success} and {failure} must not share a value"
+        raise ValueError(with_options(text, success=success, failure=failure))
     if failure is not None:
         return wins, losses
     rest = found - wins
     opposite = set(NO if wins & YES else YES if wins & NO else ())
     if not found & wins and not rest <= opposite:
-        raise ValueError(
-            f"{values}, and none is success={success!r}. If nobody succeeded, give failure= too."
-        )
+        text = "and none is {success}. If nobody succeeded, give {failure} too."
+        raise ValueError(f"{values}, " + with_options(text, success=success))
     if len(rest) > 1 and not rest <= opposite:
+        place = where(sheet, examples, column)
         raise ValueError(
-            f"{values}, first on {where(sheet, examples, column)}. Several are not successes, so "
-            "list those that are failures, with failure=. Any others count as missing."
+            f"{values}, first on {place}. Several are not successes. " + _LIST_FAILURES
         )
     # "None" may be a grade of response. A word that stands against "yes" may be no response at all.
-    doubtful = (
-        ({"none"} & unknown - wins)
-        if not opposite
-        else {key for key in rest - opposite if not key.isdigit()}
-    )
+    worded = {key for key in rest - opposite if not key.isdigit()}
+    doubtful = worded if opposite else {"none"} & unknown - wins
     for key in doubtful:
         raise ValueError(
             f"In column {name!r}, {cell(first[key], column)!r} may be a response or may mean that there is none, as on "
-            f"{where(sheet, [first[key]])}. List the values that are failures, with failure=. Any others count as missing."
+            f"{where(sheet, [first[key]])}. " + _LIST_FAILURES
         )
     return wins, rest
 
@@ -147,10 +115,12 @@ def read_responses(
     keys = [_key(cell(row, column)) for row in rows]
     unusable = [row for row, key in zip(rows, keys) if key not in wins and key not in losses]
     if unusable and missing == "error":
+        advice = with_options(
+            "Correct the file, or choose {missing:failure}, {missing:success} or {missing:drop}. "
+            "If these values are real responses, list them in {success} and {failure}."
+        )
         raise ValueError(
-            f"There is no usable response on {where(sheet, unusable, column)}. Correct the file, or "
-            "choose missing='failure', missing='success' or missing='drop'. If these values are "
-            "real responses, list them in success= and failure=."
+            f"There is no usable response on {where(sheet, unusable, column)}. " + advice
         )
     taken = [
         " or ".join(map(repr, sorted(side.intersection(keys)))) or "no value"
@@ -159,7 +129,7 @@ def read_responses(
     note = f"In column {sheet.header[column]!r}, success is {taken[0]} and failure is {taken[1]}."
     otherwise = {"failure": 0, "success": 1}.get(missing)
     responses = [1 if key in wins else 0 if key in losses else otherwise for key in keys]
-    return responses, note, unusable
+    return responses, Note("coding", note), unusable
 
 # %% ../../nbs/source/reading/responses.ipynb #62a5e6ba
 def read_probabilities(sheet: Sheet, rows: list[Row], column: int) -> list[float]:
@@ -175,7 +145,8 @@ def read_probabilities(sheet: Sheet, rows: list[Row], column: int) -> list[float
             if match
             else math.nan
         )
-        bad += [row] * (chances[-1] > 1 or not (match or text in BLANK))
+        if chances[-1] > 1 or not (match or text in BLANK):
+            bad.append(row)
     if bad:
         raise ValueError(
             f"Column {sheet.header[column]!r} needs a probability from 0 to 1 on {where(sheet, bad, column)}"

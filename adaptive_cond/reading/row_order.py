@@ -15,6 +15,7 @@ import warnings
 from typing import Any
 
 from .._support.labels import label
+from .._support.notes import Note, option, with_options
 from .columns import cell, where, words
 from .options import DATE_ORDERS
 from .responses import MISSING_CODE
@@ -82,7 +83,7 @@ def _as_numbers(texts: list[str], name: str, date_order: str | None) -> dict[str
                 }
     if date_order:
         raise ValueError(
-            f"date_order={date_order!r} does not fit column {name!r}, which holds numbers"
+            option("date_order", date_order) + f" does not fit column {name!r}, which holds numbers"
         )
     marked = [text for text in texts if not text.isdigit()]
     if not marked or not all(_THOUSANDS.fullmatch(text) for text in marked):
@@ -148,15 +149,15 @@ def _order(keys: list[Any]) -> tuple[int, ...]:
 
 def sort_rows(
     sheet: Sheet, rows: list[Row], column: int, date_order: str | None
-) -> tuple[list[Row], str]:
-    """The rows in the order of a column, and a note that says so."""
+) -> tuple[list[Row], list[Any], str]:
+    """The rows in the order of a column, their numbers or dates, and a note that says so."""
     texts, name = [cell(row, column) for row in rows], sheet.header[column]
     readings = _readings(texts, name, date_order)
     best = min(readings.values(), key=lambda keys: sum(key is None for key in keys))
-    mend = "Correct them, or leave out order= to keep the file's order."
+    mend = with_options("Correct them, or leave out {order} to keep the file's order.")
     if bad := [row for row, key in zip(rows, best) if key is None]:
         raise ValueError(
-            f"Column {name!r} has no usable number or date on {where(sheet, bad, column)}. {mend}"
+            f"Column {name!r} has no usable number or date on {where(sheet, bad, column)}. " + mend
         )
     valid = {order: keys for order, keys in readings.items() if None not in keys}
     if len({getattr(key, "tzinfo", None) is None for key in best}) > 1:
@@ -176,16 +177,18 @@ def sort_rows(
         unclear = [row for row, *keys in zip(rows, *valid.values()) if len(set(keys)) > 1]
         if "decimals" in valid:
             raise ValueError(
-                f"The numbers on {where(sheet, unclear, column)} may be thousands or decimals. {mend}"
+                f"The numbers on {where(sheet, unclear, column)} may be thousands or decimals. "
+                + mend
             )
-        options = " or ".join(f"date_order='{order}'" for order in valid)
+        advice = with_options(" or ".join(f"{{date_order:{order}}}" for order in valid) + ".")
         raise ValueError(
-            f"The dates are ambiguous on {where(sheet, unclear, column)}: give {options}."
+            f"The dates are ambiguous on {where(sheet, unclear, column)}: give " + advice
         )
     keys = next(iter(valid.values()))
     if coded := list(itertools.compress(rows, _are_codes(keys))):
         raise ValueError(
-            f"Column {name!r} may have a code for missing data on {where(sheet, coded, column)}. {mend}"
+            f"Column {name!r} may have a code for missing data on {where(sheet, coded, column)}. "
+            + mend
         )
     if (
         hasattr(keys[0], "year")
@@ -195,7 +198,8 @@ def sort_rows(
         swapped = [row for row, a, b in zip(rows, keys, other) if a != b]
         raise ValueError(
             f"Only some dates in column {name!r} are in a spreadsheet's own form, so it may have swapped their day "
-            f"and month: {where(sheet, swapped, column)}. {mend}"
+            f"and month: {where(sheet, swapped, column)}. " + mend
         )
-    ties = " Ties keep the file's order." * (len(set(keys)) < len(rows))
-    return [rows[i] for i in _order(keys)], f"The subjects are in order of {name!r}.{ties}"
+    ties = " Ties keep the file's order." if len(set(keys)) < len(rows) else ""
+    note = Note("order", f"The subjects are in order of {name!r}.{ties}")
+    return [rows[i] for i in _order(keys)], sorted(keys), note

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 from .._support.budget import TooLargeError
 from .._support.labels import label
+from .._support.notes import Note
 
 # %% ../../nbs/source/reading/sheets.ipynb #0ed0c621
 MAX_BYTES = 20 * 2**20  # of a file, and of a workbook once it is unpacked
@@ -137,7 +138,7 @@ def below_header(rows: list[Row], score: Score, unit: str, notes: list[str]) -> 
             for i, row in enumerate(top)
             if _width(row) + (row.cells[0] == "" and _width(row) > 1) >= usual
         )
-    skipped = [f"What is above the header, on {unit} {rows[index].line}, was skipped."] * bool(
-        index
-    )
-    return Sheet(rows[index].cells, rows[index + 1 :], unit, notes + skipped, rows[index].line)
+    if index:
+        cause = f"What is above the header, on {unit} {rows[index].line}, was skipped."
+        notes = [*notes, Note("above-header", cause)]
+    return Sheet(rows[index].cells, rows[index + 1 :], unit, notes, rows[index].line)

@@ -11,6 +11,7 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
+from .._support.notes import option
 from adaptive_cond.reading.sheets import (
     MAX_BYTES,
     MAX_CELLS,
@@ -56,11 +57,8 @@ def _content(source: Any) -> bytes | str:
 def file_name(source: object) -> str | None:
     """A file's name without its folder, if it has one."""
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-    return (
-        Path(name).name
-        if isinstance(name, str | os.PathLike) and not hasattr(source, "itertuples")
-        else None
-    )
+    is_named = isinstance(name, str | os.PathLike) and not hasattr(source, "itertuples")
+    return Path(str(name)).name if is_named else None
 
 
 def read_sheet(
@@ -75,13 +73,17 @@ def read_sheet(
     )
     kind = statistical_kind(raw)
     if catalog is not None and kind not in ("sas7bdat", "xport"):
-        raise ValueError("catalog= holds the labels of a SAS data set, but this file is not one")
+        raise ValueError(
+            option("catalog") + " holds the labels of a SAS data set, but this file is not one"
+        )
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return workbook_sheet(raw, sheet, score), checksum
     if raw.startswith((b"\x1f\x8b", b"%PDF")):
         raise ValueError("This kind of file (.gz or PDF) cannot be read. Save it as CSV.")
     if sheet is not None:
-        raise ValueError(f"sheet={sheet!r} applies to a workbook, but this file is not one")
+        raise ValueError(
+            option("sheet", sheet) + " applies to a workbook, but this file is not one"
+        )
     if kind:
         return statistical_sheet(
             raw, kind, encoding, None if catalog is None else cast(bytes, _content(catalog))

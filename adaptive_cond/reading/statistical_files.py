@@ -11,6 +11,7 @@ import itertools
 import re
 from functools import partial
 
+from .._support.notes import Note
 from adaptive_cond.reading.sheets import (
     MAX_CELLS,
     MAX_ROWS,
@@ -35,11 +36,9 @@ def statistical_kind(data: bytes) -> str | None:
         b"<stata_dta>": "dta",
     }
     old_stata = re.match(rb"[\x68-\x73][\x01\x02]\x01", data)
-    return (
-        "dta"
-        if old_stata
-        else next((kind for mark, kind in marks.items() if data.startswith(mark)), None)
-    )
+    if old_stata:
+        return "dta"
+    return next((kind for mark, kind in marks.items() if data.startswith(mark)), None)
 
 
 def statistical_sheet(data: bytes, kind: str, encoding: str | None, catalog: bytes | None) -> Sheet:
@@ -67,17 +66,10 @@ def statistical_sheet(data: bytes, kind: str, encoding: str | None, catalog: byt
         for k, name in enumerate(columns)
         if (codes := formats.get(names.get(name)))
     }
-    rows = tidy_rows(
-        enumerate(
-            (
-                [None if value != value else value for value in row]
-                for row in zip(*columns.values())
-            ),
-            1,
-        )
-    )
+    values = ([None if each != each else each for each in row] for row in zip(*columns.values()))
+    rows = tidy_rows(enumerate(values, 1))
     for row, (k, codes) in itertools.product(rows, labels.items()):
         row.cells[k] = codes.get(row.cells[k], row.cells[k])
     captions = {k: tidy(caption) for k, caption in enumerate(about.column_labels) if caption}
-    notes = ["Coded values were read as their labels."] * bool(labels)
+    notes: list[str] = [Note("labels", "Coded values were read as their labels.")] if labels else []
     return Sheet(list(map(tidy, columns)), rows, "row", notes, labels=labels, captions=captions)

@@ -14,7 +14,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from .._support.checks import warn
+from .._support.notes import Note, warn, with_options
 from adaptive_cond.reading.sheets import (
     HEADER_WITHIN,
     Score,
@@ -42,9 +42,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     except UnicodeDecodeError as error:
         if encoding:
             raise ValueError(f"The file is not valid {encoding}: {error.reason}") from None
-    note = (
-        "The file is not UTF-8, and was read as Windows-1252. If names look wrong, give encoding=."
-    )
+    advice = with_options("If names look wrong, give {encoding}.")
+    note = Note("encoding", "The file is not UTF-8, and was read as Windows-1252.", advice)
     undefined = {0xDC00 + byte: byte for byte in range(128, 256)}
     return data.decode("cp1252", "surrogateescape").translate(undefined), [note]
 
@@ -133,11 +132,10 @@ def text_sheet(text: str, score: Score, notes: list[str]) -> Sheet:
         raise ValueError(f"The file cannot be read as a table: {error}") from None
     sheet = below_header(rows, score, "line", notes)
     if suspect := [line for line, count in joined.items() if count >= len(sheet.header) - 1]:
-        sheet.notes.append(
-            f"Quotation marks join what look like further rows into a cell on line {suspect[0]}"
-            f"{' and others' * (len(suspect) > 1)}. If they are subjects, remove the stray marks."
-        )
-        warn(sheet.notes[-1])
+        place = f"line {suspect[0]} and others" if len(suspect) > 1 else f"line {suspect[0]}"
+        cause = f"Quotation marks join what look like further rows into a cell on {place}."
+        advice = "If they are subjects, remove the stray marks."
+        sheet.notes.append(warn(Note("stray-quotes", cause, advice)))
     extra = all(len(row.cells) == len(sheet.header) + 1 and row.cells[-1] for row in sheet.rows)
     if (
         extra

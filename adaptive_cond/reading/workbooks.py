@@ -18,6 +18,7 @@ from xml.etree import ElementTree
 
 from .._support.budget import TooLargeError
 from .._support.display import in_words
+from .._support.notes import Note, option
 from adaptive_cond.reading.sheets import (
     MAX_BYTES,
     MAX_CELLS,
@@ -56,7 +57,9 @@ class _Page(NamedTuple):
     read: Callable[[], tuple[Iterable[Sequence[object]], _Marks]]
 
 
-def _elements(stream: IO[bytes], *tags: str) -> Iterator[tuple[str, dict[str, str], Any]]:
+def _elements(
+    stream: IO[bytes], *tags: str
+) -> Iterator[tuple[str, dict[str, str], ElementTree.Element]]:
     """Each of these elements as it ends, with its tag and attributes freed of their namespaces."""
     for _, element in ElementTree.iterparse(stream):
         if (tag := element.tag.rpartition("}")[2]) in tags:
@@ -78,9 +81,10 @@ def _xlsx_marks(stream: IO[bytes], is_stale: bool) -> _Marks:
             marks.merged.append(((left or 1) - 1, first or 1, last or 1))
         elif tag == "row":
             line, column = int(about.get("r", line + 1)), -1
-            marks.hidden_rows.update([line] * hidden)
+            if hidden:
+                marks.hidden_rows.add(line)
             for cell in element:
-                column = coordinate_to_tuple(cell.get("r"))[1] - 1 if cell.get("r") else column + 1
+                column = coordinate_to_tuple(at)[1] - 1 if (at := cell.get("r")) else column + 1
                 value = cell.findtext("{*}v") or ""
                 if cell.find("{*}f") is not None and (
                     (not value and cell.get("t") != "str") or (is_stale and value == "0")
@@ -226,20 +230,23 @@ def workbook_sheet(data: bytes, name: str | None, score: Score) -> Sheet:
     fitting = [each for each, (rows, _) in read.items() if best_score(rows, score) >= 2]
     fitting = fitting or [each for each, (rows, _) in read.items() if rows] or list(read)[:1]
     if len(fitting) != 1:
-        raise ValueError(f"The trial could be on any of the sheets {fitting}: give sheet=")
+        raise ValueError(
+            f"The trial could be on any of the sheets {fitting}: give " + option("sheet")
+        )
     rows, marks = read[fitting[0]]
     others = [
-        repr(each) + " (hidden)" * (not page.visible)
+        repr(each) if page.visible else f"{each!r} (hidden)"
         for each, page in pages.items()
         if each != fitting[0]
     ]
-    notes = [f"The other sheets were not used: {in_words(others)}."] * bool(others)
-    notes += ["Each row of a merged cell was given its value."] * any(
-        a < b for _, a, b in marks.merged
-    )
-    notes += ["An .xls file does not show which rows are hidden, so any such were read."] * (
-        not data.startswith(b"PK")
-    )
+    notes: list[str] = []
+    if others:
+        notes.append(Note("other-sheets", f"The other sheets were not used: {in_words(others)}."))
+    if any(top < bottom for _, top, bottom in marks.merged):
+        notes.append(Note("merged", "Each row of a merged cell was given its value."))
+    if not data.startswith(b"PK"):
+        cause = "An .xls file does not show which rows are hidden, so any such were read."
+        notes.append(Note("hidden", cause))
     sheet = below_header(rows, score, "row", notes)
     return sheet._replace(
         name=fitting[0], hidden_rows=marks.hidden_rows, hidden_columns=marks.hidden_columns

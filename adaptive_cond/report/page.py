@@ -5,29 +5,43 @@
 # %% auto #0
 __all__ = ['write_report']
 
-# %% ../../nbs/source/report/page.ipynb #de87c7f4
+# %% ../../nbs/source/report/page.ipynb #73a5e32d
 import html
 import os
 import warnings
 from collections.abc import Callable, Iterator
 
 from .._support import checks
-from .._support.display import one_line
+from .._support.display import one_line, spoken
+from .._support.notes import InferenceWarning, message_of
 from .._support.saving import save_text
+from ..analysis.notes import points_to_primary
 from ..analysis.one_trial import Analysis
-from ..analysis.plan import AnalysisPlan, definite, fits_of, primary_results
+from ..analysis.plan import AnalysisPlan, Prespecified, is_conditional
+from ..analysis.primary import Analysed, definite, fits_of, primary_result
 from ..analysis.strata import StratifiedAnalysis
+from ..analysis.summaries import conditioning_serves
+from ..course.schedule import stopping_rules
+from ..methods.table import TESTS
 from ..protocol.document import Protocol
+from adaptive_cond.report.account import (
+    dates_paragraph,
+    design_section,
+    looks_section,
+    stages_section,
+)
 from .figures import arms_figure, course_figure, effects_figure
-from .findings import Study, arms_table, primary_section
+from .findings import Study, arms_table, primary_section, result_in_html
 from .record import methods_paragraph, record_section, subjects_section
+from .robustness import drift_check, missing_check
 from adaptive_cond.report.sensitivity import (
     comparison_tables,
     intervals_table,
     other_effects,
+    tried,
     without_the_rule,
 )
-from .wording import tag
+from .wording import cautions, tag
 
 # %% ../../nbs/source/report/page.ipynb #eb63e461
 _STYLE = """
@@ -52,25 +66,60 @@ tbody, figure, .caution {break-inside: avoid}
 """
 
 
-def _sections(study: Study, was_planned: bool, protocol: Protocol | None) -> Iterator[str]:
+def _recommended_beside(study: Study, protocol: Protocol | None) -> str:
+    """The recommended result, for a conditional analysis that was not chosen, or that lost the evidence."""
+    if study.stratified or not is_conditional(study.plan):
+        return ""
+    if not (protocol and protocol.plan is None) and not points_to_primary(study.primary.notes):
+        return ""
+    fit, plan = study.fits[""], study.plan
+    asked = {"confidence_level": plan.confidence_level, "reference": plan.reference}
+    try:
+        return result_in_html(fit.primary(AnalysisPlan.recommended(fit.design, **asked)))
+    except ValueError as error:
+        return cautions([message_of(error)])
+
+
+def _course(fit: Analysis) -> str:
+    return looks_section(fit) + course_figure(fit) + stages_section(fit)
+
+
+def _design(study: Study, fit: Analysis) -> str:
+    plan = None if study.stratified else study.plan
+    found = tried(lambda: [design_section(fit, plan)])
+    return cautions([found]) if isinstance(found, str) else found[0]
+
+
+def _sections(study: Study, remark: str, protocol: Protocol | None) -> Iterator[str]:
     def each_stratum(part: Callable[[Analysis], str]) -> str:
         return "".join(
-            tag("h3", f"Stratum {name}") * bool(name) + part(fit)
+            tag("h3", f"Stratum {name}") + part(fit) if name else part(fit)
             for name, fit in study.fits.items()
         )
 
     others = {each.arm: other_effects(study, each.arm) for each in study.primary.comparisons}
-    yield (
-        tag("h2", "Primary result")
-        + primary_section(study, was_planned)
-        + effects_figure(study, others)
-    )
+    checks_made = []
+    if not study.stratified:
+        checks_made = [check(study, study.fits[""]) for check in (missing_check, drift_check)]
+    turns_on = [sentence for check in checks_made for sentence in check.turns_on]
+    yield tag("h2", "Primary result") + primary_section(study, remark, turns_on)
+    if recommended := _recommended_beside(study, protocol):
+        about = "This is the analysis that the software recommends for the design. It was not the one planned."
+        yield tag("h3", "Recommended analysis") + tag("p", about) + recommended
+    yield effects_figure(study, others)
+    yield from (check.html for check in checks_made)
     yield tag("h2", "Each arm") + each_stratum(
         lambda fit: arms_table(study, fit) + arms_figure(study, fit)
     )
     yield tag("h2", "Subjects") + subjects_section(study)
-    if any(fit.trial.assignments is not None for fit in study.fits.values()):
-        yield tag("h2", "Course of the trial") + each_stratum(course_figure)
+    if not study.stratified:
+        yield dates_paragraph(study.fits[""])
+    if any(courses := [_course(fit) for fit in study.fits.values()]):
+        parts = dict(zip(study.fits.values(), courses))
+        yield tag("h2", "Course of the trial") + each_stratum(parts.__getitem__)
+    yield tag("h2", "The design's operating characteristics") + each_stratum(
+        lambda fit: _design(study, fit)
+    )
     yield tag("h2", "Sensitivity analyses") + tag(
         "p",
         "These show how far the result depends on the method. None of them replaces the primary result.",
@@ -78,18 +127,30 @@ def _sections(study: Study, was_planned: bool, protocol: Protocol | None) -> Ite
     yield tag("h3", "If the rule was not as stated") + without_the_rule(study)
     for arm, effects in others.items():
         if tables := comparison_tables(study, arm, effects):
-            yield tag("h3", f"Other methods for {arm} against {study.plan.reference}") + tables
-    for name, fit in study.fits.items():
-        if tables := intervals_table(study, fit):
             yield (
                 tag(
                     "h3",
-                    f"Other intervals for each arm's rate{f', in stratum {name}' * bool(name)}",
+                    f"Other methods for {spoken(arm)} against {spoken(str(study.plan.reference))}",
                 )
                 + tables
             )
+    for name, fit in study.fits.items():
+        if tables := intervals_table(study, fit):
+            place = f", in stratum {name}" if name else ""
+            yield tag("h3", f"Other intervals for each arm's rate{place}") + tables
     yield tag("h2", "Methods") + tag("p", methods_paragraph(study))
     yield tag("h2", "Record") + record_section(study, protocol)
+
+
+def _require_followed(protocol: Protocol, result: Analysis | StratifiedAnalysis) -> None:
+    """Refuse an analysis that used another design. The planned size may have been filled in."""
+    for fit in fits_of(result).values():
+        stated, used = (
+            each.with_stopping(*stopping_rules(each)) if stopping_rules(each) else each
+            for each in (protocol.design, fit.as_run.stated)
+        )
+        if stated != used:
+            raise ValueError(f"The protocol's design is {stated}, but the analysis used {used}")
 
 
 def _plan_to_follow(
@@ -99,27 +160,31 @@ def _plan_to_follow(
     protocol: Protocol | None,
 ) -> AnalysisPlan | None:
     if protocol is not None:
-        if not isinstance(protocol, Protocol):
-            raise TypeError(
-                f"protocol must be a Protocol, as read_protocol gives, not {protocol!r}"
-            )
-        for fit in fits_of(result).values():
-            stated, used = (
-                each.with_stopping(*each.conduct.stopping) if each.conduct.stopping else each
-                for each in (protocol.design, fit.design)
-            )
-            if stated != used:
-                raise ValueError(f"The protocol's design is {stated}, but the analysis used {used}")
-        if (
-            plan is not None
-            and protocol.plan is not None
-            and definite(plan, result) != definite(protocol.plan, result)
-        ):
+        _require_followed(protocol, result)
+        if plan is None:
+            plan = protocol.plan
+        elif protocol.plan and definite(plan, result) != definite(protocol.plan, result):
             raise ValueError("plan differs from the protocol's own. Give only one of them.")
-        plan = plan or protocol.plan
     if plan is not None and level not in (0.95, definite(plan, result).confidence_level):
         raise ValueError(f"confidence_level is {level}, but the plan's is {plan.confidence_level}")
     return plan
+
+
+def _unplanned(
+    result: Analysed, level: float, protocol: Protocol | None
+) -> tuple[AnalysisPlan, str]:
+    """The plan to follow when none was given, and a remark that says so."""
+    remark = "No analysis plan was given, so this is the software's {} analysis."
+    if protocol is None and isinstance(result, Analysis) and not conditioning_serves(result):
+        plan = AnalysisPlan.recommended(result.design, confidence_level=level)
+        return plan, remark.format("recommended")
+    remark = remark.format("default")
+    if protocol is None and isinstance(result, Analysis):
+        test = TESTS[AnalysisPlan.recommended(result.design).test]
+        remark += (
+            f" For a plan, it recommends the {test.label}, which is among the other methods below."
+        )
+    return AnalysisPlan(confidence_level=level), remark
 
 
 def write_report(
@@ -127,20 +192,19 @@ def write_report(
     path: str | os.PathLike[str] | None,
     confidence_level: float = 0.95,
     plan: AnalysisPlan | None = None,
-    protocol: Protocol | None = None,
+    protocol: Prespecified | None = None,
 ) -> str:
     """Make the page, and save it if there is a `path`."""
+    if protocol is not None and not isinstance(protocol, Protocol):
+        raise TypeError(f"protocol must be a Protocol, as read_protocol gives, not {protocol!r}")
     level = checks.level("confidence_level", confidence_level)
     given = _plan_to_follow(result, level, plan, protocol)
-    plan = definite(given or AnalysisPlan(confidence_level=level), result)
     with warnings.catch_warnings():  # the page itself carries each warning
-        warnings.simplefilter("ignore", checks.InferenceWarning)
+        warnings.simplefilter("ignore", InferenceWarning)
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        body = "\n".join(
-            _sections(
-                Study(result, plan, primary_results(result, plan)), given is not None, protocol
-            )
-        )
+        plan, remark = (given, "") if given is not None else _unplanned(result, level, protocol)
+        study = Study(result, definite(plan, result), primary_result(result, plan))
+        body = "\n".join(_sections(study, remark, protocol))
     title = html.escape(one_line(protocol.title)) if protocol and protocol.title else "Trial report"
     page = (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'

@@ -5,17 +5,26 @@
 # %% auto #0
 __all__ = ['subjects_section', 'methods_paragraph', 'record_section']
 
-# %% ../../nbs/source/report/record.ipynb #b5b83800
+# %% ../../nbs/source/report/record.ipynb #57541ee9
 import datetime
+from collections.abc import Iterator
 
 from .. import __version__
-from .._support.display import in_words, percent
+from .._support.display import in_words, percent, spoken
+from .._support.notes import voiced
+from ..analysis.one_trial import Analysis
+from ..analysis.phrases import hypothesis, measure_name, sidedness
+from ..analysis.plan import planned_effect
+from ..analysis.primary import is_corrected
+from ..course.schedule import stopping_rules
+from ..designs.base import Design
 from ..designs.contract import calls_user_code
-from ..methods.table import INTERVALS, TESTS
+from ..methods.table import ESTIMATES, INTERVALS, TESTS
 from ..protocol.document import Protocol
 from ..reading.columns import fate, line_list
-from .findings import Study, hypothesis, sidedness
-from .wording import measure_name, plain, table, tag
+from .findings import Study
+from .wording import table, tag
+from ..trial import enrolled
 
 # %% ../../nbs/source/report/record.ipynb #6592c7dd
 def subjects_section(study: Study) -> str:
@@ -28,72 +37,90 @@ def subjects_section(study: Study) -> str:
             [f"Rows {fate(reason)}", f"{len(lines):,}", line_list(lines, reading.unit)]
             for reason, lines in reading.left_out.items()
         ]
-        rows.append(
-            [
-                "Subjects with no usable response",
-                f"{len(reading.missing):,}",
-                line_list(reading.missing, reading.unit),
-            ]
-        )
+        lost = line_list(reading.missing, reading.unit)
+        rows.append(["Subjects with no usable response", f"{len(reading.missing):,}", lost])
     for name, trial in trials.items():
         by_arm = in_words([f"{size} on {arm}" for arm, size in zip(trial.arms, trial.sizes)])
-        rows.append(
-            [f"Subjects analysed{f' in stratum {name}' * bool(name)}", f"{trial.n:,}", by_arm]
+        who = f"Subjects analysed in stratum {name}" if name else "Subjects analysed"
+        if not reading and trial.missing.any():
+            lost = in_words(
+                [f"{count} on {arm}" for arm, count in zip(trial.arms, trial.missing) if count]
+            )
+            rows.append(["Subjects with no response", f"{trial.missing.sum():,}", lost])
+        if overrun := study.fits[name].as_run.overrun:
+            rows.append(["Subjects after the deciding look", f"{overrun:,}", ""])
+        rows.append([who, f"{trial.n:,}", by_arm])
+    notes = dict.fromkeys(voiced(note, "report") for each in trials.values() for note in each.notes)
+    account = table(["", "Number", "Which"], [(row, "") for row in rows])
+    return account + tag("p", " ".join(notes)) if notes else account
+
+
+def _as_allocated(fit: Analysis) -> Design:
+    """The stated design, with any planned size that the analysis has filled in."""
+    return fit.as_run.stated if fit.as_run.notes else fit.design
+
+
+def _design_sentences(study: Study) -> Iterator[str]:
+    fits = study.fits.values()
+    who = f"{sum(enrolled(fit.as_run.whole) for fit in fits)} subjects"
+    if study.stratified:
+        who += f", in {len(fits)} separately randomized strata,"
+    if any(fit.engine == "none" for fit in fits):
+        yield f"The rule that allocated the {who} was not stated."
+    else:
+        designs = " and ".join(dict.fromkeys(str(_as_allocated(fit)) for fit in fits))
+        yield f"The {who} were allocated by this design: {designs}."
+        yield from dict.fromkeys(
+            voiced(note, "report") for fit in fits for note in fit.as_run.notes
         )
-    notes = dict.fromkeys(
-        plain(note, study.own_words) if trial.reading else note
-        for trial in trials.values()
-        for note in trial.notes
-    )
-    return table(["", "Number", "Which"], [(row, "") for row in rows]) + tag(
-        "p", " ".join(notes)
-    ) * bool(notes)
+    if not study.stratified:
+        yield from (f"The trial ended {fit.ending}." for fit in fits if fit.ending)
+
+
+def _test_sentences(study: Study) -> Iterator[str]:
+    plan, test = study.plan, TESTS[study.plan.test]
+    arms = in_words([spoken(each.arm) for each in study.primary.comparisons])
+    yield f"The primary analysis compared {arms} with {spoken(str(plan.reference))}, by a {sidedness(plan)} {test.label} of {hypothesis(plan)}."
+    if test.how:
+        yield f"This test {test.how}."
+    if test.needs != "nothing" and any(stopping_rules(fit.design) for fit in study.fits.values()):
+        yield "It allows for the stopping rule."
+    if study.stratified:
+        yield "It combines the strata."
+    if study.primary.tests[0].simulated:
+        yield "Its p-value was simulated."
+    doubled = "conditional", "total", "likelihood-ratio", "score", "stagewise", "combination"
+    if plan.alternative == "two-sided" and plan.test in doubled:
+        yield "A two-sided p-value is twice the smaller tail."
+    if is_corrected(plan, len(study.primary.tests)):
+        yield "The p-values were corrected by Holm's method."
+
+
+def _interval_sentences(study: Study) -> Iterator[str]:
+    plan = study.plan
+    effect, interval = planned_effect(plan), INTERVALS[plan.interval]
+    yield f"The {percent(plan.confidence_level)} interval for the {measure_name(plan.measure, study.stratified)} {effect.how or 'is the ' + effect.label}."
+    if study.primary.comparisons[0].simulated:
+        yield "Its limits were simulated."
+    if plan.estimate and (estimate := ESTIMATES.named(plan.estimate)).how:
+        yield f"The {estimate.in_words} {estimate.how}."
+    elif effect.estimate and not plan.estimate:
+        yield f"The estimate {effect.estimate}."
+    elif plan.estimate or effect.needs != "law":
+        yield "The estimate is the observed effect."
+    yield f"The interval for each arm's rate {interval.how or 'is the ' + interval.label + ' one'}."
+    if plan.simultaneous:
+        yield "Those intervals have Bonferroni's correction."
+    engines = {fit.engine for fit in study.fits.values()}
+    if interval.needs == "law":
+        how = "computed exactly" if engines == {"exact"} else "estimated by sequential Monte Carlo"
+        yield f"Conditional estimates maximise the likelihood given the arm sizes (Lane, 2019), which was {how}."
 
 
 def methods_paragraph(study: Study) -> str:
     """What was done, in words that can go into a paper."""
-    plan, fits, (effects, tests, adjusted, _) = study.plan, list(study.fits.values()), study.primary
-    test, effect, interval = TESTS[plan.test], plan.effect_method(), INTERVALS[plan.interval]
-    who = (
-        f"{sum(fit.trial.n for fit in fits)} subjects"
-        + f", in {len(fits)} separately randomized strata," * study.stratified
-    )
-    designs, engines = (
-        " and ".join(dict.fromkeys(str(fit.design) for fit in fits)),
-        {fit.engine for fit in fits},
-    )
-    stops, uses_design = any(fit.design.conduct.stopping for fit in fits), test.needs != "nothing"
-    sentences = [
-        f"The rule that allocated the {who} was not stated."
-        if "none" in engines
-        else f"The {who} were allocated by this design: {designs}.",
-        *(f"The trial ended {fit.ending}." for fit in fits if fit.ending and not study.stratified),
-        f"The primary analysis compared {in_words([each.arm for each in effects])} with {plan.reference}, by a {sidedness(plan)} {test.label} of {hypothesis(plan)}.",
-        f"This test {test.how}." * bool(test.how),
-        "It allows for the stopping rule." * (stops and uses_design),
-        "It combines the strata." * study.stratified,
-        "Its p-value was simulated." * tests[0].simulated,
-        "A two-sided p-value is twice the smaller tail."
-        * (
-            plan.alternative == "two-sided"
-            and plan.test in ("conditional", "total", "likelihood-ratio", "score")
-        ),
-        "The p-values were corrected by Holm's method." * (adjusted is not None),
-        f"The {percent(plan.confidence_level)} interval for the {measure_name(plan.measure, study.stratified)} {effect.how or 'is the ' + effect.label}.",
-        "Its limits were simulated." * effects[0].simulated,
-        f"The interval for each arm's rate {interval.how or 'is the ' + interval.label + ' one'}.",
-        "Those intervals have Bonferroni's correction." * plan.simultaneous,
-        "Conditional estimates maximise the likelihood given the arm sizes (Lane, 2019),"
-        * ("none" not in engines),
-        (
-            "which was estimated by sequential Monte Carlo."
-            if "monte-carlo" in engines
-            else "which was computed exactly."
-        )
-        * ("none" not in engines),
-        f"All other results are sensitivity analyses. Calculations used adaptive_cond {__version__}.",
-    ]
-    return " ".join(filter(None, sentences))
+    said = [*_design_sentences(study), *_test_sentences(study), *_interval_sentences(study)]
+    return f"{' '.join(said)} All other results are sensitivity analyses. Calculations used adaptive_cond {__version__}."
 
 
 def record_section(study: Study, protocol: Protocol | None) -> str:

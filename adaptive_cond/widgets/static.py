@@ -12,65 +12,24 @@ import html
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from .charts import STYLE, script
-from .controls import Control, Explorer
-
-# %% ../../nbs/source/widgets/static.ipynb #60111ac7
-_SHELL = """
-const form = root.querySelector("form"), fields = [...form.elements].filter((field) => field.name);
-const tables = {}, settings = {};
-let shown;
-
-async function table() {
-  const name = `${settings.design} ${settings.n ?? 0}`;
-  tables[name] ??= (() => {
-    const bytes = Uint8Array.from(atob(stored[name]), (c) => c.charCodeAt(0));
-    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
-  })();
-  return tables[name];
-}
-
-let current, asked = 0;
-async function change(changes) {
-  Object.assign(settings, changes);
-  for (const field of fields) {
-    if (field.dataset.most) {
-      const [total, less] = JSON.parse(field.dataset.most);
-      field.max = settings[total] - (settings[less] ?? less);
-      settings[field.name] = Math.min(settings[field.name], field.max);
-    }
-    field.value = settings[field.name];
-    if (field.type === "range") field.nextElementSibling.value = fixed(settings[field.name], field.step.split(".")[1]?.length ?? 0);
-  }
-  const mine = ++asked, found = await table();
-  if (mine !== asked) return;  // the reader has moved on
-  current = {settings: {...settings}, table: found};
-  if (shown) shown.draw();
-  else shown = mount(root, described, {settings: () => current.settings, table: () => current.table, change});
-}
-
-form.addEventListener("input", ({target}) => {
-  shown?.stop();
-  change({[target.name]: target.type === "range" ? target.valueAsNumber : target.value});
-});
-change(defaults);
-"""
+from .charts import script, source
+from .controls import Control, Explorer, Numbers
+from .link import numbers_for
 
 # %% ../../nbs/source/widgets/static.ipynb #02475410
-def _field(name: str, control: Control) -> str:
-    values = control.stored or control.values
+def _field(name: str, control: Control, text: str) -> str:
+    values, label = control.stored or control.values, html.escape(text)
     if isinstance(control.default, str):
         options = "".join(f"<option>{html.escape(value)}</option>" for value in values)
-        return f'<label>{control.label} <select name="{name}">{options}</select></label>'
+        return f'<label>{label} <select name="{name}">{options}</select></label>'
     limits = f'min="{values[0]}" max="{values[-1]}" step="{values[1] - values[0]:.3g}"'
     most = f' data-most="{html.escape(json.dumps(control.most))}"' if control.most else ""
-    slider = f'<input type="range" name="{name}" aria-label="{control.label}" {limits}{most}>'
-    return f'<label>{control.label} {slider}<output aria-hidden="true"></output></label>'
+    slider = f'<input type="range" name="{name}" aria-label="{label}" {limits}{most}>'
+    return f'<label>{label} {slider}<output aria-hidden="true"></output></label>'
 
 
-def _compressed(table: Mapping[str, Any]) -> str:
+def _compressed(table: Mapping[str, object]) -> str:
     text = json.dumps(table, separators=(",", ":")).encode()
     return base64.b64encode(gzip.compress(text, mtime=0)).decode()
 
@@ -80,6 +39,20 @@ class StaticExplorer:
     """An explorer that displays as self-contained HTML."""
 
     explorer: Explorer
+    still: bool = False  # whether it has only the numbers for its opening settings
+
+    def _tables(self) -> dict[str, Numbers]:
+        """By design and n, or by design alone, or under no name at all."""
+        explorer, controls = self.explorer, self.explorer.controls
+        if self.still:
+            *_, numbers = numbers_for(explorer, explorer.defaults, {})
+            return {"": numbers}
+        designs = controls["design"].stored or controls["design"].values
+        if explorer.shared_table:
+            return {name: explorer.table(name, 0) for name in designs}
+        return {
+            f"{name} {n}": explorer.table(name, n) for name in designs for n in controls["n"].stored
+        }
 
     def __repr__(self) -> str:
         return f"<Explorer: {self.explorer.question}>"
@@ -90,16 +63,17 @@ class StaticExplorer:
     def html(self) -> str:
         """The controls, the script and every table."""
         explorer, controls = self.explorer, self.explorer.controls
-        designs = controls["design"].stored or controls["design"].values
-        sizes = controls["n"].stored if "n" in controls else [0]
-        stored = {
-            f"{name} {n}": _compressed(explorer.table(name, n)) for name in designs for n in sizes
-        }
-        data = f"const stored = {json.dumps(stored)}, defaults = {json.dumps(explorer.defaults)};"
-        fields = "".join(_field(name, control) for name, control in controls.items())
+        if self.still:
+            controls = {name: controls[name] for name in explorer.follows}
+            explorer = explorer._replace(presets={})
+        stored = {key: _compressed(table) for key, table in self._tables().items()}
+        start = f"start(root, explorer, {json.dumps(stored)}, {json.dumps(explorer.defaults)});"
+        fields = "".join(
+            _field(name, each, explorer.label(name)) for name, each in controls.items()
+        )
         return (
             f'<div class="ac-explorer ac-framed" role="group" aria-label="{explorer.question}">'
-            f'<style>{STYLE}</style><strong>{explorer.question}</strong><form autocomplete="off">{fields}</form>'
+            f'<style>{source("explorer.css")}</style><strong>{explorer.question}</strong><form autocomplete="off">{fields}</form>'
             "<noscript>This explorer needs JavaScript.</noscript>"
-            f"<script>((root) => {{{data}{script(explorer)}{_SHELL}}})(document.currentScript.parentElement);</script></div>"
+            f"<script>((root) => {{{script(explorer, 'static.js')}{start}}})(document.currentScript.parentElement);</script></div>"
         )

@@ -6,96 +6,118 @@
 __all__ = ['HORIZON', 'UNFOLDING', 'unfolding_table']
 
 # %% ../../nbs/source/widgets/unfolding.ipynb #c9191136
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
+from .._support.checks import Floats
+from ..course.schedule import Schedule, is_prompt
+from ..course.walk import Walk
 from ..designs.allocation import next_probabilities
+from ..designs.base import Design, planned_for
 from ..designs.contract import History
+from ..designs.rules.urns import RandomizedPlayTheWinner, SuccessDriven
+from ..engines.costs import simulation_cost
 from adaptive_cond.widgets.controls import (
     DESIGNS,
-    FEATURED,
     RPW,
     THOMPSON,
     Control,
     Explorer,
+    Numbers,
+    design_control,
     rate_control,
+    size_control,
+    view_control,
 )
+from .scene import Scene, for_json, require_quick
 from .tables import packed
 
 # %% ../../nbs/source/widgets/unfolding.ipynb #7fa850b5
-HORIZON, _TRIALS = 40, 20
+HORIZON, _SHOWN, _MANY = 40, 20, 1000
 
 
-def unfolding_table(design: str, n: int) -> dict[str, Any]:
-    """The chance of the first arm after any counts, and draws for the arms and the responses."""
-    draws = np.random.default_rng(1).integers(1000, size=(2, _TRIALS, n))
-    table: dict[str, Any] = {"arms": draws[0].tolist(), "responses": draws[1].tolist()}
+def _urn(design: Design) -> list[int] | None:
+    """An urn's first balls of each kind, and those added for a success and for the other arm's failure."""
+    if not isinstance(design, RandomizedPlayTheWinner | SuccessDriven) or not is_prompt(design):
+        return None
+    balls = [
+        design.alpha,
+        design.beta,
+        design.beta if isinstance(design, RandomizedPlayTheWinner) else 0,
+    ]
+    return list(map(int, balls)) if all(each % 1 == 0 and each < 10 for each in balls) else None
+
+
+def unfolding_table(design: str, n: int) -> dict[str, object]:
+    """The chance of the second arm after any counts. The design treats the arms alike."""
+    table: dict[str, object] = {"urn": _urn(DESIGNS[design])}
     for first in range(n // 2 + 1):
         for second in range(first, n - first + 1):
             sizes, successes = (first, second), np.indices((first + 1, second + 1))
             history = History(list(successes), sizes, sizes, first + second, n)
-            chance = next_probabilities(DESIGNS[design], history)[0]
-            table[f"{first} {second}"] = packed(
-                np.broadcast_to(chance, successes[0].shape), 1000, order=1
+            chance = np.broadcast_to(
+                next_probabilities(DESIGNS[design], history)[1], successes[0].shape
             )
+            table[f"{first} {second}"] = packed(chance, 1000, order=1)
     return table
 
-# %% ../../nbs/source/widgets/unfolding.ipynb #77fbb102
-_SCRIPT = """
-const actions = {"Play or pause": (table, {step}) => ({play: {name: "step", from: step < table.arms[0].length ? step : 0, to: table.arms[0].length}})};
 
-function follow(table, trial, {p1, p2, step}) {
-  const s = [0, 0], m = [0, 0], subjects = [], chances = [];
-  for (let i = 0; ; i++) {
-    chances.push(m[0] <= m[1] ? array(table[`${m[0]} ${m[1]}`])[s[0]][s[1]] : 1 - array(table[`${m[1]} ${m[0]}`])[s[1]][s[0]]);
-    if (i === step) return {successes: s, sizes: m, subjects, chances};
-    const arm = +((table.arms[trial][i] + 0.5) / 1000 > chances[i]);
-    const success = (table.responses[trial][i] + 0.5) / 1000 < [p1, p2][arm];
-    subjects.push({at: i + 1, arm, success});
-    m[arm] += 1;
-    s[arm] += success;
-  }
+def _paths(design: Design, n: int, p: Floats) -> list[dict[str, object]]:
+    """Each subject's chance of the second arm, arm and response, up to any stop."""
+    require_quick(simulation_cost(design, n, _SHOWN), f"Following {n} subjects")
+    draws = np.random.default_rng(1).random((n, 2, _SHOWN))
+    walk, steps = Walk(Schedule(design, n), _SHOWN, np.random.default_rng(2)), []
+    for for_arm, for_response in draws:
+        chances = walk.probabilities[1].copy()
+        arms = (for_arm < chances).astype(np.int64)
+        responses = for_response < p[arms]
+        steps.append([chances, walk.advance(arms, responses), responses])
+    paths = []
+    for chances, arms, responses in np.transpose(steps):
+        had = arms >= 0
+        paths.append(
+            {
+                "chances": for_json(chances[had]),
+                "arms": arms[had].astype(int).tolist(),
+                "responses": responses[had].astype(int).tolist(),
+            }
+        )
+    return paths
+
+
+def _live(scene: Scene) -> Iterator[Numbers]:
+    design = planned_for(scene.design, scene.n)
+    if scene.settings["view"] != _ACCUMULATING:
+        yield {"paths": _paths(design, scene.n, scene.p), "urn": _urn(design)}
+        return
+    require_quick(simulation_cost(design, scene.n, _MANY), f"Simulating {scene.n} subjects")
+    trials = design.simulate(scene.n, scene.p, n_trials=_MANY, rng=1)
+    yield {"ends": np.c_[trials.successes, trials.sizes].tolist()}
+
+
+_ACCUMULATING = "Many trials"
+_ONE = """arms, responses = {arms}, {responses}
+print(ac.Trial.from_sequence(arms, responses, arms=[0, 1]))  # the trial so far
+print(design.simulate({n}, p, rng={seed}).trial())  # another, to its end"""
+_CODE = {
+    "The chance of each arm": _ONE,
+    "The urn": _ONE,
+    "The running estimates": _ONE,
+    _ACCUMULATING: """trials = design.simulate({n}, p, n_trials=1000, rng=1)
+print("Mean sizes", trials.sizes[:{trials}].mean(axis=0))""",
 }
-
-function view(table, settings) {
-  const trials = table.arms.map((_, trial) => follow(table, trial, settings)), ours = trials[settings.seed - 1];
-  const {successes, sizes, subjects, chances} = ours, {step} = settings, steps = range(0, step);
-  const x = {min: 0, max: table.arms[0].length, label: "Subjects so far"};
-  const responses = (success, key) => {
-    const kept = subjects.filter((subject) => subject.success === success);
-    return {kind: "dots", x: kept.map((each) => each.at), y: kept.map((each) => (each.arm ? -0.08 : 1.08)), r: 3.2, hollow: !success, colour: "ink", key};
-  };
-  const charts = [{
-    title: "The chance that the next subject gets arm 1", height: 330, x, y: {min: -0.22, max: 1.22, percent: true, within: [0, 1]},
-    marks: [
-      level(0.5, x),
-      ...trials.map((trial, k) => ({kind: "line", x: steps, y: trial.chances, colour: "neutral", width: 1, opacity: 0.4, key: k ? "" : "other trials"})),
-      {kind: "line", x: steps, y: chances, colour: "sizes", width: 3, key: "this trial"},
-      {kind: "dots", x: [step], y: [chances[step]], colour: "sizes"},
-      responses(true, "success"), responses(false, "failure"),
-      ...[1.14, -0.19].map((y, k) => ({kind: "text", x: 0, y, dx: 4, anchor: "start", colour: "ink", text: `Arm ${k + 1}: ${successes[k]} of ${sizes[k]} succeeded`})),
-    ],
-  }];
-  const last = subjects.at(-1), ends = trials.map((trial) => trial.sizes[0]);
-  const sentence = (last ? `Subject ${step} got arm ${last.arm + 1} and ${last.success ? "succeeded" : "failed"}.` : "Nobody has been treated yet.") +
-    ` The next gets arm 1 with probability ${fixed(chances[step], 2)}.` +
-    (step > 4 ? ` In these ${trials.length} trials, arm 1 has had from ${Math.min(...ends)} to ${Math.max(...ends)} subjects.` : "");
-  return {charts, sentence, numbers: {successes, sizes, chance: chances[step]}};
-}
-"""
-
-_BY_COUNTS = [
-    name for name, design in DESIGNS.items() if not (design.uses_last or design.has_hidden_state)
-]
 UNFOLDING = Explorer(
     "How does one trial unfold?",
     {
-        "design": Control("Design", RPW, _BY_COUNTS, FEATURED),
-        "step": Control("Subjects so far", 24, range(HORIZON + 1)),
-        "p1": rate_control(1, 0.7),
-        "p2": rate_control(2, 0.4),
-        "seed": Control("Trial number", 1, range(1, _TRIALS + 1)),
+        "design": design_control(RPW),
+        "n": size_control(HORIZON, range(2, HORIZON + 1)),
+        "step": Control("Subjects so far", 24, range(101), most=("n", 0)),
+        "p1": rate_control(1, 0.4),
+        "p2": rate_control(2, 0.7),
+        "seed": Control("Trial number", 1, range(1, _SHOWN + 1)),
+        "trials": Control("Trials run", 1, range(1, _MANY + 1)),
+        "view": view_control(*_CODE),
     },
     {
         "An urn finds the better arm": {},
@@ -104,5 +126,9 @@ UNFOLDING = Explorer(
         "Thompson commits": {"design": THOMPSON, "step": HORIZON},
     },
     lambda design, _: unfolding_table(design, HORIZON),
-    _SCRIPT,
+    _live,
+    "unfolding.js",
+    _CODE,
+    follows=["step", "seed", "trials"],
+    shared_table=True,
 )

@@ -27,9 +27,10 @@ def test_every_answer_reaches_the_precision():
 
 
 def test_a_precision_past_the_limits_says_so():
-    with ac.set_limits(seconds=1), pytest.warns(ac.InferenceWarning, match="was not reached"):
+    with ac.set_limits(seconds=1):
         fit = ac.analyze(TRIAL, DESIGN, precision=1e-5, **ROUGH)
-    assert any("was not reached" in note for note in fit.notes)
+    with pytest.warns(ac.InferenceWarning, match="was not reached"):
+        assert any("was not reached" in note for note in fit.notes)
 
 
 def test_a_rough_p_value_points_to_the_option():

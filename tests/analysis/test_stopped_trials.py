@@ -62,8 +62,9 @@ def test_the_missing_outcome_of_arrest():
     assert ac.analyze(ac.datasets.arrest("success"), ARREST).ending.selected == "ECMO"
     with pytest.raises(ValueError, match="no rule would have stopped it.*0.9814.*UnknownDesign"):
         ac.analyze(ac.datasets.arrest("failure"), ARREST)
-    with pytest.raises(ValueError, match="29 subjects.*missing.*UnknownDesign"):
-        ac.analyze(ac.datasets.arrest(), ARREST)
+    with pytest.raises(ValueError, match="29 subjects.*missing"):
+        ac.analyze(ac.Trial((1, 6), (15, 14)), ARREST)
+    assert "after 29 of 149 responses" in str(ac.analyze(ac.datasets.arrest(), ARREST).ending)
 
 
 def test_musec():

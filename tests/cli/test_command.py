@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 import pytest
+from examples import SMALL
 from matplotlib.figure import Figure
 
 import adaptive_cond as ac
@@ -146,17 +147,22 @@ def test_from_a_starter_protocol_to_a_report(counts, capsys):
     command = ["analyze", "log.csv", "--protocol", "p.toml", "--where", "set=x"]
     found = as_json(capsys, [*command, "--report", "out.html"])
     assert (
-        found["tests"][0]["pvalue"]
-        == ac.analyze(trial, protocol.design).test("likelihood-ratio").pvalue
+        found["tests"][0]["pvalue"] == ac.analyze(trial, protocol.design).test("stagewise").pvalue
     )
     with open("out.html", encoding="utf-8") as file:
-        assert "two-sided likelihood-ratio test" in file.read()
+        assert "two-sided stagewise test" in file.read()
     for extra in ["--test", "conditional"], ["--burn-in", "4"], ["--missing", "drop"]:
         assert main(command + extra) == 2 and "protocol" in capsys.readouterr().err
     row = as_json(capsys, ["plan", "--protocol", "p.toml", "--p", "0.2", "0.7", "--methods"])[
         "rows"
     ][0]
-    assert row["n"] == 60 and 0.5 < row["power_likelihood_ratio"] < 1
+    assert row["n"] == 60 and 0.5 < row["power_stagewise"] < 1 and "bias_adjusted_1" in row
+    assert (
+        protocol.plan
+        == ac.Protocol(
+            protocol.design, ac.AnalysisPlan.recommended(protocol.design), arms=protocol.arms
+        ).plan
+    )
 
 
 def test_inspect_and_csv_say_how_the_file_was_read(counts, capsys):
@@ -168,3 +174,28 @@ def test_inspect_and_csv_say_how_the_file_was_read(counts, capsys):
     assert main([*counts, "--csv"]) == 0
     out, error = capsys.readouterr()
     assert "the sizes from 'n'" in error and len(pd.read_csv(io.StringIO(out))) == 2
+
+
+def test_what_leads_the_printed_analysis(tmp_path, capsys):
+    (data := tmp_path / "counts.csv").write_text("arm,successes,n\na,2,8\nb,10,12\n")
+
+    def printed(*options):
+        assert main(["analyze", str(data), *map(str, options)]) == 0
+        return " ".join(capsys.readouterr().out.split())
+
+    urn = printed("--design", "rpw")
+    assert urn.startswith("Conditional analysis") and urn.count("--recommended") == 1
+    chosen = printed("--design", "rpw", "--recommended", "--measure", "risk-ratio")
+    assert chosen.startswith("Primary result") and "stagewise" in chosen and "risk ratio" in chosen
+    assert printed("--design", "thompson").startswith("Primary result")
+    path = tmp_path / "protocol.toml"
+    ac.Protocol(SMALL).save(path)
+    stored = printed("--protocol", path)
+    assert stored.startswith("Recommended analysis") and "p = 0.0312" in stored
+    assert "Primary result: the conditional one" in stored
+    found = as_json(capsys, ["analyze", str(data), "--protocol", str(path)])
+    assert found["tests"][0]["method"] == "conditional" and found["primary"]["pvalue"] == [1]
+    assert found["recommended"]["pvalue"] == pytest.approx([0.031166], abs=1e-5)
+    ac.Protocol(SMALL, ac.AnalysisPlan(test="likelihood-ratio")).save(path)
+    planned = printed("--protocol", path)
+    assert not re.search("--test|--method|ecommended|primary\\(", planned)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import adaptive_cond as ac
-from adaptive_cond.engines import kernel
+from adaptive_cond.engines.exact import kernel
 
 
 def share(design, n=12):

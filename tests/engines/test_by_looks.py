@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 import adaptive_cond as ac
 from adaptive_cond._support import threads
 from adaptive_cond.designs.posterior import chance_of_being_best
-from adaptive_cond.engines.recursion import count_blocks
-from adaptive_cond.engines.stages import count_stages
+from adaptive_cond.engines.exact.by_stage import count_stages
+from adaptive_cond.engines.exact.by_subject import count_blocks
 
 Thompson = ac.ThompsonSampling
 

@@ -1,3 +1,4 @@
+import decimal
 from itertools import product
 
 import mpmath
@@ -7,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 import adaptive_cond as ac
-from adaptive_cond.engines.exact import path_counts
+from adaptive_cond.engines.exact.counting import path_counts
 
 KERNEL_DESIGNS = [
     ac.RandomizedPlayTheWinner(),
@@ -28,7 +29,7 @@ def test_kernel_matches_the_plain_path(design, n, caps, p, monkeypatch):
     found = {}
     for setting in "always", "off":
         monkeypatch.setenv("ADAPTIVE_COND_KERNEL", setting)
-        assert ac.engines.kernel.applies(design, n, caps) == (setting == "always")
+        assert ac.engines.exact.kernel.applies(design, n, caps) == (setting == "always")
         found[setting] = path_counts(design, n, caps, np.array(p))
     fast, plain = found.values()
     assert fast.log_counts.keys() == plain.log_counts.keys()
@@ -39,11 +40,11 @@ def test_kernel_matches_the_plain_path(design, n, caps, p, monkeypatch):
 
 @pytest.fixture(scope="module")
 def high_precision_counts():
-    """C for RPW(1, 1) at sizes (497, 3), in 30 digits with no limit on the exponent."""
-    with mpmath.workdps(30):
+    """C for RPW(1, 1) at sizes (497, 3), in 30 digits with an exponent that reaches -999,999."""
+    with decimal.localcontext(prec=30):
         row = {}
         for n1, n2 in product(range(498), range(4)):
-            block = np.zeros((n1 + 1, n2 + 1), object) + mpmath.mpf(n1 + n2 == 0)
+            block = np.zeros((n1 + 1, n2 + 1), object) + decimal.Decimal(n1 + n2 == 0)
             if n1:
                 block[:-1] += row[n2][0]
                 block[1:] += row[n2][0]
@@ -53,7 +54,8 @@ def high_precision_counts():
             s1, s2 = np.indices(block.shape).astype(object)
             unit = block / (2 + n1 + n2)
             row[n2] = unit * (1 + s1 + n2 - s2), unit * (1 + s2 + n1 - s1)
-    return block
+    with mpmath.workdps(30):
+        return np.vectorize(lambda count: mpmath.mpf(str(count)))(block)
 
 
 @pytest.mark.parametrize("setting", ["always", "off"])

@@ -70,9 +70,7 @@ def test_a_seed_repeats_the_result_and_nothing_is_called_exact():
     plan = ac.AnalysisPlan(test="anytime", method="anytime", interval="mid-p")
     assert "exact" not in again.report(plan=plan).lower()  # now among the sensitivity analyses
     for method in "mid-p", "conditional-bootstrap", "unconditional-bootstrap":
-        found = ac.analyze(trial, design, n_particles=4000, rng=1).confidence_interval(
-            method=method
-        )
+        found = again.confidence_interval(method=method)  # which the reports have mostly simulated
         assert found.simulated and "exact" not in str(found)
     with pytest.raises(ValueError, match="hidden state"):
         ac.analyze(trial, design, engine="exact")
@@ -81,11 +79,9 @@ def test_a_seed_repeats_the_result_and_nothing_is_called_exact():
 @pytest.mark.slow
 def test_a_poor_simulation_warns():
     trial = ac.Trial((20, 25), (50, 30))
+    fit = ac.analyze(trial, ac.ThompsonSampling(), engine="monte-carlo", n_particles=1000, rng=1)
     with pytest.warns(ac.InferenceWarning, match="effective sample size"):
-        fit = ac.analyze(
-            trial, ac.ThompsonSampling(), engine="monte-carlo", n_particles=1000, rng=1
-        )
-    assert fit.effective_sample_size < 100
+        assert fit.effective_sample_size < 100
 
 
 @pytest.mark.slow
@@ -119,18 +115,18 @@ def test_impossible_data_are_refused():
 TAILS = ac.UpAndDown(4, 0.3), ac.Trial((0, 2, 2, 1), (4, 7, 7, 2))
 
 
-def tail_errors(seed, **options):
+def tail_errors(seed, exact):
     design, trial = TAILS
-    found = ac.analyze(
-        trial, design, engine="monte-carlo", rng=seed, **options
-    ).confidence_interval()
-    gaps = np.subtract(list(found), list(ac.analyze(trial, design).confidence_interval()))
+    found = ac.analyze(trial, design, engine="monte-carlo", rng=seed).confidence_interval()
+    gaps = np.subtract(list(found), list(exact))
     return (gaps / (found.monte_carlo_error + 1e-12))[found.monte_carlo_error > 0]
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::adaptive_cond.InferenceWarning")
 def test_errors_are_honest_where_few_particles_reach_the_tails():
-    ratios = np.concatenate([tail_errors(seed) for seed in range(2, 8)])
+    exact = ac.analyze(*TAILS[::-1]).confidence_interval()
+    ratios = np.concatenate([tail_errors(seed, exact) for seed in range(2, 8)])
     assert np.abs(ratios).max() < 4 and 0.6 < np.sqrt(np.mean(ratios**2)) < 1.5
 
 

@@ -11,8 +11,7 @@ from scipy import stats
 from staged_enumeration import Protocol
 
 import adaptive_cond as ac
-from adaptive_cond.designs.decisions import as_arms
-from adaptive_cond.engines.exact import path_counts
+from adaptive_cond.engines.exact.counting import path_counts
 
 
 def many_failures(successes, sizes):
@@ -67,9 +66,8 @@ def assert_matches(design, protocol):
         ac.exact_law(design, n).design, n, (n,) * design.n_arms, earlier=True
     ).endings.items():
         for successes in map(tuple, np.argwhere(logs > -np.inf).tolist()):
-            found[successes, sizes, verdict.selected, as_arms(verdict.open)] += np.exp(
-                logs[successes]
-            )
+            selected = -1 if verdict.selected is None else verdict.selected
+            found[successes, sizes, selected, verdict.open] += np.exp(logs[successes])
     assert found.keys() == expected.keys()
     assert_allclose([found[key] for key in expected], list(expected.values()), rtol=1e-10)
     law, p = ac.exact_law(design, n), (0.2, 0.7, 0.5)[: design.n_arms]

@@ -1,11 +1,17 @@
 """One row in a table is all that a method or a design needs."""
 
+import ast
+import importlib
+import pkgutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from examples import RPW
 
 import adaptive_cond as ac
 from adaptive_cond.cli import main
+from adaptive_cond.designs.looks import STOPPING_RULES, StoppingRule
 from adaptive_cond.methods import INTERVALS, TESTS, table
 from adaptive_cond.methods.answers import hypothesis_test_from
 
@@ -36,9 +42,53 @@ def test_a_new_row_reaches_the_analysis_planner_command_and_report(toys, capsys)
     assert main(command.split()) == 0 and "power_toy" in capsys.readouterr().out
 
 
-def test_every_catalogued_design_is_public_and_can_be_run_from_the_command(capsys):
-    for name, entry in ac.designs.CATALOGUE.items():
-        assert name in ac.__all__ and getattr(ac, name) is entry.kind
+def test_a_new_estimate_is_printed_reported_planned_for_and_ranked(monkeypatch):
+    half = table.EstimateMethod(
+        name="half",
+        label="Half",
+        in_words="even guess",
+        how="is always a half",
+        guarantee="none",
+        needs="nothing",
+        planned_on="plain",
+        one=lambda evidence: table.Estimates(np.full(2, 0.5)),
+        every=lambda outcomes: np.full(outcomes.sizes.shape, 0.5),
+    )
+    monkeypatch.setitem(table.ESTIMATES, "half", half)
+    fit = ac.analyze(ac.datasets.ecmo(), RPW)
+    assert "Half" in str(fit) and fit.to_frame()["half"].tolist() == [0.5, 0.5]
+    assert "The even guess is always a half." in fit.report()
+    assert ac.operating_characteristics(RPW, 6, (0.4, 0.7)).bias("half") == pytest.approx(
+        [0.1, -0.2]
+    )
+    assert ac.study([RPW], [6], [(0.4, 0.7)], methods=[])["mse_half_2"].item() == pytest.approx(
+        0.04
+    )
+    assert ac.recommend(RPW, 6, (0.45, 0.55)).estimate == "half"
+
+
+def concrete_rules():
+    """The package's designs and stopping rules, found by reading its modules and not its tables."""
+    modules = pkgutil.walk_packages(ac.designs.__path__, "adaptive_cond.designs.")
+    classes = {
+        kind
+        for module in modules
+        for kind in vars(importlib.import_module(module.name)).values()
+        if isinstance(kind, type) and issubclass(kind, ac.Design | StoppingRule)
+    }
+    return classes - {base for kind in classes for base in kind.__mro__[1:]}
+
+
+def test_every_design_and_stopping_rule_is_catalogued_and_public():
+    listed = {entry.kind for entry in ac.designs.CATALOGUE.values()} | {*STOPPING_RULES.values()}
+    assert concrete_rules() == listed
+    namespace = ast.parse(Path(ac.__file__).read_text(encoding="utf-8"))
+    imported = {node.asname for node in ast.walk(namespace) if isinstance(node, ast.alias)}
+    assert {kind.__name__ for kind in listed} <= imported & set(ac.__all__)
+
+
+def test_every_catalogued_design_can_be_run_from_the_command(capsys):
+    for entry in ac.designs.CATALOGUE.values():
         for command in entry.commands if entry.examples else ():
             example = next(iter(entry.examples.values()))
             target = ["--target", str(example.target)] if "target" in entry.settings else []

@@ -69,3 +69,26 @@ def test_with_three_arms_only_guaranteed_methods_are_ranked():
         "umle",
         "cmle",
     }
+
+
+def test_recommend_opens_with_one_plan_and_weighs_a_rule_fairly():
+    looks = ac.FixedSizes([(10, 10), (20, 20)])
+    found = ac.recommend(looks.with_stopping(ac.Superiority(0.85)), 40, (0.3, 0.6))
+    assert str(found).split("\n")[2].startswith("Report the difference by the adjusted estimate")
+    assert found.plan.test == "stagewise"
+    assert {"stagewise", "adjusted", "unbiased"} < set(found.to_frame()["method"])
+    (note,) = (note for note in found.notes if note.code == "rule-as-test")
+    assert (
+        f"{ac.analyze(ac.Trial((0, 9), (10, 10)), found.design).primary().false_selection:.3f}"
+        in note
+    )
+    assert "Made strict enough" in note
+
+
+def test_recommend_claims_no_agreement_across_levels_and_no_more_than_the_most():
+    found = ac.recommend(RPW, 12, (0.49, 0.5), alternative="greater")
+    assert found.plan.confidence_level == 0.9 and "levels-differ" in [
+        note.code for note in found.notes
+    ]
+    text = str(ac.recommend(RPW, 12, (0.49, 0.5)))
+    assert "always agrees" not in text and "% of the most" not in text

@@ -137,3 +137,26 @@ def test_calibration_at_one_rate_and_by_simulation():
     assert abs(simulated.threshold - found.threshold) < 0.15 and "approximate" in str(simulated)
     with pytest.raises(ValueError, match="No threshold up to 1"):
         ac.calibrate(boundary, 40, bounds=(0, 1), decimals=1)
+
+
+@pytest.mark.slow
+def test_simulated_calibration_reaches_rare_successes():
+    """With unequal arms the worst common rate is far from a half."""
+
+    def unequal(threshold):
+        looks = ac.FixedSizes([(200, 50, 50), (400, 100, 100)])
+        return looks.with_stopping(ac.Superiority(threshold, control=0))
+
+    found = ac.calibrate(unequal, 600, decimals=3, n_trials=4000, rng=1)
+    assert "common rates were tried" in found.notes[0]
+    for rate in 0.005, 0.02:
+        trials = found.design.simulate(600, [rate] * 3, n_trials=20_000, rng=2)
+        assert np.mean(trials.selected >= 0) < 0.05 + 2 * found.standard_error
+
+
+def test_a_threshold_that_runs_the_wrong_way_is_refused():
+    looks = ac.FixedSizes([(10, 10), (20, 20)])
+    with pytest.raises(ValueError, match="rises from"):
+        ac.calibrate(lambda x: looks.with_stopping(ac.Inferiority(x)), 40, bounds=(0, 0.3))
+    found = ac.calibrate(lambda x: looks.with_stopping(ac.Inferiority(1 - x)), 40, decimals=3)
+    assert found.threshold == 0.986

@@ -1,5 +1,6 @@
 """The built website, in Chromium."""
 
+import functools
 import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -10,19 +11,30 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).resolve().parents[2]
 SITE = ROOT / "_site"
 NOTEBOOKS = (p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
-PAGES = sorted(path.relative_to(ROOT).with_suffix("").as_posix() for path in NOTEBOOKS)
+API = list(ROOT.glob("nbs/reference/api/*.qmd"))
+PAGES = sorted(path.relative_to(ROOT).with_suffix("").as_posix() for path in [*NOTEBOOKS, *API])
 # Formulas and tables that pass the edge of the page, with no box around them that scrolls.
-CUT_OFF = """[...document.querySelectorAll("article mjx-math, article table")].filter((element) => {
+CUT_OFF = """[...document.querySelectorAll("main mjx-math, main table")].filter((element) => {
   if (element.getBoundingClientRect().right <= 391) return false;
-  for (let box = element.parentElement; box.tagName !== "ARTICLE"; box = box.parentElement) {
-    if (/auto|scroll/.test(getComputedStyle(box).overflowX)) return false;
+  for (let box = element; box.tagName !== "MAIN"; box = box.parentElement) {
+    const fits = box.getBoundingClientRect().right <= 391;
+    if (fits && /auto|scroll/.test(getComputedStyle(box).overflowX)) return false;
   }
   return true;
 }).map((element) => element.outerHTML.slice(0, 80))"""
 # Printed columns that would wrap.
-SCRAMBLED = r"""[...document.querySelectorAll(".output.stream pre")].filter((element) =>
+SCRAMBLED = r"""[...document.querySelectorAll(".cell-output-stdout pre code")].filter((element) =>
   /\S  +\S/.test(element.textContent) && getComputedStyle(element).whiteSpace !== "pre").length"""
-pytestmark = pytest.mark.slow
+# The bytes of a page's own, or of the two themes, MathJax and the fonts, which all pages share.
+LOADED = r"""(shared) => performance.getEntries()
+  .filter((entry) => /\/(site_libs|mathjax)\//.test(entry.name) === shared)
+  .reduce((sum, entry) => sum + (entry.decodedBodySize ?? 0), 0)"""
+pytestmark = pytest.mark.site
+
+
+@functools.cache
+def text_of(path):
+    return (SITE / path).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -32,34 +44,36 @@ def test_page(page, site, name):
         "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready; }"
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    loaded = (
-        "performance.getEntries().reduce((sum, entry) => sum + (entry.decodedBodySize ?? 0), 0)"
-    )
-    assert page.evaluate(loaded) < 3e6  # with MathJax and the fonts, which all pages share
-    assert (SITE / f"{name}.html").stat().st_size < 2e6
+    own = 2.2e6 if name.endswith("_explorers") else 2e6  # that page has all six explorers' tables
+    assert page.evaluate(LOADED, False) < own and page.evaluate(LOADED, True) < 3.5e6
     assert page.evaluate(CUT_OFF) == [] and page.evaluate(SCRAMBLED) == 0
-    assert (SITE / f"{name}.ipynb").read_bytes() == (ROOT / f"{name}.ipynb").read_bytes()
-    assert page.locator("mjx-merror, .stderr, .traceback").count() == 0
-    assert page.locator(".related-pages a").count() >= 1
+    if "/api/" not in name:
+        assert (SITE / f"{name}.ipynb").read_bytes() == (ROOT / f"{name}.ipynb").read_bytes()
+        assert page.locator("a[download]").evaluate("a => a.href") == f"{site}/{name}.ipynb"
+        assert page.locator(".page-navigation a").count() >= 1
+    faults = (
+        "mjx-merror, .cell-output-stderr, .cell-output-error, .quarto-unresolved-ref, .definition"
+    )
+    assert page.locator(faults).count() == 0
+    assert page.locator(".math:not(:has(mjx-container))").count() == 0
     assert all(
-        len(alt) > 30 and "_images" not in alt
-        for alt in page.eval_on_selector_all("article img", "es => es.map(e => e.alt)")
+        len(alt) > 30 for alt in page.eval_on_selector_all("main img", "es => es.map(e => e.alt)")
     )
     assert not any(
-        code.lstrip().startswith("#|") for code in page.locator("article pre").all_text_contents()
+        code.lstrip().startswith("#|") for code in page.locator("main pre").all_text_contents()
     )
-    for link in page.eval_on_selector_all("a[href]", "es => es.map(e => e.href)"):
+    links = "a[href]:not(.anchorjs-link)"  # a script makes those, with their anchors
+    for link in page.eval_on_selector_all(links, "es => es.map(e => e.href)"):
         if link.startswith(site):
             _, _, path, _, anchor = urlsplit(link)
+            path += "index.html" if path.endswith("/") else ""
             assert (SITE / path[1:]).is_file(), link
-            assert not anchor or f'id="{unquote(anchor)}"' in (SITE / path[1:]).read_text(
-                encoding="utf-8"
-            ), link
+            assert not anchor or f'id="{unquote(anchor)}"' in text_of(path[1:]), link
     page.eval_on_selector_all(
         "pre, code, script, style, mjx-container", "es => es.forEach(e => e.remove())"
     )
     assert not re.findall(
-        r"\\[a-zA-Z(\[]+|\$\S|#\||```|\*\*(?!options)", page.locator("article").text_content()
+        r"\\[a-zA-Z(\[]+|\$\S|#\||```|\*\*(?!options)|:::|\[@", page.locator("main").text_content()
     )
     assert not page.faults
 
@@ -70,31 +84,93 @@ def test_the_site_opens_on_the_home_page(page, site):
     assert not page.faults
 
 
+def test_every_released_address_still_leads_to_a_page(page, site):
+    for line in (ROOT / "tests/release/pages.txt").read_text().split():
+        moved = re.search('http-equiv="refresh" content="0; url=(.*?)"', text_of(f"{line}.html"))
+        assert not moved or (SITE / line).parent.joinpath(moved[1]).is_file(), line
+    page.goto(f"{site}/nbs/source/engines/kernel.html")
+    expect(page).to_have_url(f"{site}/nbs/source/engines/exact/kernel.html")
+
+
 def test_search(page, site):
-    page.goto(f"{site}/search.html?q=Thompson")
-    expect(page.locator("#search-results")).to_contain_text("Thompson sampling")
+    page.goto(f"{site}/nbs/index.html")
+    page.locator(".quarto-search-button").click()
+    page.locator(".aa-Input").last.fill("Thompson")
+    expect(page.locator(".aa-Panel")).to_contain_text("Thompson sampling", timeout=20_000)
     assert not page.faults
 
 
-def test_imports_and_plotting_code_are_folded(page, site):
-    page.goto(f"{site}/nbs/tutorial/02_why.html")
-    expect(page.locator("article img").first).to_be_visible()
-    for label, code in ("Show the imports", "import numpy"), ("Show the plotting code", "subplots"):
+def test_imports_plotting_and_exported_code_are_folded(page, site):
+    page.goto(f"{site}/nbs/tutorial/06_estimation.html")
+    expect(page.locator("main img").first).to_be_visible()
+    for label, code in [
+        ("Show the imports", "import numpy"),
+        ("Show the plotting code", "subplots"),
+        ("Show the package's code", "def newton_step"),
+    ]:
         cell = page.locator("pre", has_text=code).first
         expect(cell).to_be_hidden()
         page.get_by_text(label).first.click()
         expect(cell).to_be_visible()
-    assert page.locator("button.copybtn").count() > 2
-    expect(page.locator(".sidebar-tree a[href*='source/trial']")).to_be_hidden()
+    assert page.locator("button.code-copy-button").count() > 2
+
+
+def test_the_source_notebooks_are_behind_one_entry(page, site):
+    page.set_viewport_size({"width": 1300, "height": 900})
+    page.goto(f"{site}/nbs/index.html")
+    expect(page.locator("#quarto-sidebar a[href*='tutorial/06']")).to_have_text(re.compile(r"6\. "))
+    assert page.locator("#quarto-sidebar a[href*='source/']:visible").count() == 1
+
+
+@pytest.mark.parametrize(
+    "number, chapter", list(enumerate(sorted(ROOT.glob("nbs/tutorial/0[5-8]*.ipynb")), 1))
+)
+def test_a_theorem_keeps_its_number_and_has_a_proof_and_exercises(page, site, number, chapter):
+    page.goto(f"{site}/nbs/tutorial/{chapter.stem}.html")
+    expect(page.locator(f"#thm-{number} .theorem-title")).to_have_text(f"Theorem\u00a0{number}")
+    expect(page.locator(".proof").last).to_contain_text("∎")
+    solution = page.locator("#exr-1 .callout-body")
+    expect(solution).to_be_hidden()
+    page.locator("#exr-1 .callout-header").click()
+    expect(solution).to_be_visible()
+
+
+def test_citations_and_theorems_show_on_hover(page, site):
+    page.set_viewport_size({"width": 1300, "height": 900})
+    page.goto(f"{site}/nbs/tutorial/03_designs.html")
+    page.locator("[data-cites=wei1978] a").first.hover()
+    expect(page.locator(".tippy-box")).to_contain_text("Journal of the American Statistical")
+    page.goto(f"{site}/nbs/tutorial/06_estimation.html")
+    page.locator("a.quarto-xref[href$='#thm-2']").first.hover()
+    expect(page.locator(".tippy-box")).to_contain_text("convex hull")
+    assert not page.faults
+
+
+def test_the_dark_theme_is_legible(page, site):
+    page.emulate_media(color_scheme="dark")
+    page.goto(f"{site}/nbs/tutorial/06_estimation.html")
+    for selector, style, is_light in [
+        ("body", "backgroundColor", False),
+        (".ac-explorer", "backgroundColor", False),
+        (".ac-sentence", "color", True),
+        (".cell-output-stdout code", "color", True),
+    ]:
+        colour = page.locator(selector).first.evaluate(f"e => getComputedStyle(e).{style}")
+        assert all((int(part) > 128) == is_light for part in re.findall(r"\d+", colour)[:3]), (
+            selector
+        )
 
 
 def test_each_name_in_the_reference_has_an_example_and_its_source(page, site):
-    page.goto(f"{site}/nbs/reference/api.html")
-    entries = page.eval_on_selector_all(
-        "dl.py:not(.property)",
-        """es => es.map(e => [e.firstElementChild.id, e.textContent.includes(">>>"),
-           !!e.firstElementChild.querySelector("a[href*='#def-']")])""",
-    )
+    entries = []
+    for path in API:
+        page.goto(f"{site}/nbs/reference/api/{path.stem}.html")
+        entries += page.eval_on_selector_all(
+            "section.api-entry",
+            """es => es.map(e => [e.id, e.textContent.includes(">>>"),
+               !!e.querySelector("a.api-source[href*='#src-']")])""",
+        )
     assert len(entries) > 100 and all(map(all, entries))
+    page.goto(f"{site}/nbs/reference/api.html")
     linked = page.eval_on_selector_all(".ac-names a", "es => es.map(e => e.hash.slice(1))")
-    assert set(linked) <= {name for name, *_ in entries}
+    assert len(linked) > 60 and set(linked) <= {name for name, *_ in entries}

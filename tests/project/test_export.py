@@ -16,10 +16,12 @@ def test_the_package_is_what_the_notebooks_export(root, tmp_path):
     shutil.copytree(root / "nbs", tmp_path / "nbs")
     shutil.copy(root / "settings.ini", tmp_path)
     subprocess.run([Path(sys.executable).with_name("nbdev_export")], cwd=tmp_path, check=True)
+    shutil.copytree(root / "nbs/source/widgets/js", tmp_path / "adaptive_cond/widgets/js")
     committed, exported = (
         {
             p.relative_to(base): p.read_text(encoding="utf-8")
-            for p in base.glob("adaptive_cond/**/*.py")
+            for p in base.glob("adaptive_cond/**/*.*")
+            if "__pycache__" not in p.parts
         }
         for base in (root, tmp_path)
     )

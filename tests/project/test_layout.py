@@ -6,20 +6,11 @@ import json
 import re
 
 # Each part may import only from those before it.
-PARTS = ["_support", "_aliases", "trial", "datasets", "reading", "designs", "engines", "inference"]
-PARTS += [
-    "methods",
-    "analysis",
-    "planning",
-    "protocol",
-    "__init__",
-    "plots",
-    "widgets",
-    "report",
-    "cli",
-]
-# `fit.plot()` and `fit.report()` import two of these on use, and name a type of the third.
-ON_USE = ("plots", "report", "protocol")
+PARTS = ["_support", "_aliases", "stages", "trial", "datasets", "reading", "designs", "course"]
+PARTS += ["engines", "inference", "methods", "analysis", "planning", "protocol", "__init__"]
+PARTS += ["plots", "widgets", "report", "cli"]
+# `design.simulate()`, `fit.plot()` and `fit.report()` call upwards, and import on use.
+ON_USE = {"designs": ["engines"], "analysis": ["plots", "report"]}
 
 
 def modules(root):
@@ -36,13 +27,29 @@ def test_imports_run_one_way(root):
             source = importlib.util.resolve_name(relative, ".".join(place[:-1]))
             for alias in node.names * source.startswith("adaptive_cond"):
                 part = f"{source}.{alias.name}".split(".")[1].replace("__version__", "__init__")
-                on_use = node.col_offset > 0 and part in ON_USE
+                on_use = node.col_offset > 0 and part in ON_USE.get(place[1], ())
                 assert on_use or PARTS.index(part) <= PARTS.index(place[1]), (place, source)
                 assert (
                     part == place[1]
                     or not alias.name.rstrip("_").startswith("_")
                     or (alias.name == "__version__")
                 ), (place, alias.name)
+
+
+def test_only_the_schedule_works_out_how_a_trial_proceeds(root):
+    """Designs hold the conduct, and a protocol and the replay's messages write it out."""
+    readers = {
+        "/".join(place[1:])
+        for place, tree in modules(root)
+        if place[1] != "designs" and ".conduct" in ast.unparse(tree).replace("designs.conduct", "")
+    }
+    assert readers == {"course/schedule", "course/replay", "protocol/design_table"}
+
+
+def test_inference_does_not_ask_which_engine_made_its_counts(root):
+    asks = r"isinstance\(.*, (Grid|Table|\w+Measure|Unmeasured)\)|\.engine (==|!=|in|not in)"
+    for place, tree in modules(root):
+        assert place[1] != "inference" or not re.search(asks, ast.unparse(tree)), place
 
 
 def test_every_part_says_its_job_and_offers_names(root):
@@ -63,6 +70,8 @@ def private_uses(tree):
 def test_private_attributes_stay_in_their_module(root):
     for place, tree in modules(root):
         defined = {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
+        defined |= {ast.unparse(n.target) for n in ast.walk(tree) if isinstance(n, ast.AnnAssign)}
+        defined |= set(re.findall(r"self\.(_\w+) = ", ast.unparse(tree)))
         assert set(private_uses(tree)) <= defined, place
 
 
@@ -77,7 +86,18 @@ def test_each_chapter_opens_with_a_question_and_leads_on_to_the_next(root):
     paths = sorted(root.glob("nbs/tutorial/*.ipynb"))
     for path, following in zip(paths, [*paths[1:], None]):
         cells = ["".join(cell["source"]) for cell in json.loads(path.read_text("utf-8"))["cells"]]
-        assert "?" in cells[0], path.name
+        assert cells[0].startswith(f"# {int(path.name[:2])}. ") and "?" in cells[0], path.name
         assert re.search("fig-alt|_explorer", "".join(cells[:5])), path.name
         assert "## What we learnt" in cells[-1], path.name
         assert not following or f"]({following.name})" in cells[-1], path.name
+
+
+def test_text_is_never_multiplied_by_a_flag(root):
+    """An `if` says the same, and can be read."""
+    for place, tree in modules(root):
+        for node in ast.walk(tree):
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+                is_text = re.match(r"""\[?f?['"]""", ast.unparse(node.left))
+                is_flag = isinstance(node.right, ast.Compare | ast.BoolOp | ast.UnaryOp)
+                assert not (is_text and is_flag), (place, node.lineno)
+                assert not ast.unparse(node.right).startswith("bool("), (place, node.lineno)

@@ -7,10 +7,11 @@ import subprocess
 import sys
 import termios
 import venv
+import zipfile
 
 import pytest
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.site
 
 # Large enough for the kernel, so it takes one path with numba and the other without.
 LARGE = """
@@ -45,8 +46,14 @@ def test_a_wheel_and_a_git_url_both_run_the_demo(root, tmp_path):
     )
     for command in ("init",), ("add", "."), ("commit", "-m", "Copy"):
         run(*git, *command, cwd=source)
+    # What an install of the first release leaves in a clone.
+    (stale := source / "build/lib/adaptive_cond").mkdir(parents=True)
+    (stale / "laws.py").write_text("raise ImportError('stale')")
     run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, source)
     (wheel,) = tmp_path.glob("*-py3-none-any.whl")
+    shipped = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info" not in name}
+    files = source.glob("adaptive_cond/**/*.*")
+    assert shipped == {path.relative_to(source).as_posix() for path in files}
     venv.create(tmp_path / "env", with_pip=True)
     for requirement in wheel, f"git+{source.as_uri()}":
         run(tools / "pip", "install", "-q", "--no-compile", requirement)

@@ -2,15 +2,14 @@
 
 import doctest
 import inspect
-import re
 
 import matplotlib.pyplot as plt
 import pytest
 import yaml
-from numpydoc.docscrape import NumpyDocString
+from griffe import Docstring
 
 import adaptive_cond as ac
-from adaptive_cond.designs.decisions import StoppingRule
+from adaptive_cond.designs.looks import StoppingRule
 
 PARTS = {"": ac, "datasets.": ac.datasets, "plots.": ac.plots, "widgets.": ac.widgets}
 PUBLIC = {
@@ -19,8 +18,7 @@ PUBLIC = {
     for name in part.__all__
     if callable(getattr(part, name))
 }
-# Seams between the package's parts, which the reference leaves out.
-SEAMS = {"effect_method", "under", "facts", "names_of", "next_hidden", "ending_chances"}
+
 OF_EVERY_DESIGN = {"burn_in", "batch_size", "delay", "conduct", "timing"}
 
 
@@ -29,27 +27,23 @@ def methods(kind):
         return []
     if issubclass(kind, ac.Design) and kind is not ac.Design:
         return []
-    own = {
-        name
-        for base in kind.__mro__
-        if base is kind or base.__name__[0] == "_"
-        for name in vars(base)
-    }
-    found = (getattr(kind, name) for name in sorted(own - SEAMS) if name[0] != "_")
+    found = (getattr(kind, name) for name in sorted(vars(kind)) if name[0] != "_")
     return [each for each in found if inspect.isfunction(each) or inspect.ismethod(each)]
 
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_parameters_and_returns_are_described(name):
     for thing in PUBLIC[name], *methods(PUBLIC[name]):
-        sections = NumpyDocString(inspect.getdoc(thing))
-        described = {n for each in sections["Parameters"] for n in re.findall(r"\w+", each.name)}
+        sections = {
+            each.kind.value: each.value for each in Docstring(inspect.getdoc(thing)).parse("numpy")
+        }
+        described = {each.name.lstrip("*") for each in sections.get("parameters", ())}
         if inspect.isclass(thing) and not described:  # a result, which users do not build
             continue
         signature = inspect.signature(thing)
         assert described - OF_EVERY_DESIGN == set(signature.parameters) - OF_EVERY_DESIGN - {"self"}
-        assert bool(sections["Returns"]) == (
-            signature.return_annotation is not None and not inspect.isclass(thing)
+        assert ("returns" in sections) == (
+            signature.return_annotation not in (None, "None") and not inspect.isclass(thing)
         )
 
 

@@ -1,4 +1,4 @@
-"""Random trials in every layout and format give their own counts, or an error."""
+"""Random trials in every layout and format give their own counts, if need be after a question."""
 
 import random
 
@@ -20,7 +20,11 @@ def subjects(pick, log, no, yes):
         pick(["y", "Outcome"]),
         pick(["age", "weight"]),
     ]
-    return pd.DataFrame(rows, columns=header).iloc[:, pick([0, 0, 1]) :], {}
+    frame = pd.DataFrame(rows, columns=header)
+    if pick([True, True, False]):
+        return frame, {}
+    # With no identifier and no two rows alike, the last column could count subjects.
+    return frame.iloc[:, 1:], {"count": False} if len(set(log)) == len(log) else {}
 
 
 def long(pick, log, no, yes):
@@ -33,7 +37,7 @@ def long(pick, log, no, yes):
         [*rows, ["S", "Screen Failure", "RESP", no]],
         columns=["USUBJID", "TRTP", "PARAMCD", "AVALC"],
     )
-    return frame, pick([{}, *[{"where": {"PARAMCD": "RESP"}}] * 4])
+    return frame, {"where": {"PARAMCD": "RESP"}}
 
 
 def events(pick, log, no, yes):
@@ -62,13 +66,19 @@ def per_arm(pick, log, no, yes):
             {"sum": "success", "lost": "failure", "size": "total"},
         ]
     )
-    return table[["arm", *names]].rename(columns=names), {}
+    answers = {"arms": sorted(dict(log))}  # a row that is the sum of the others may be a total
+    if names["sum"] == "Response":  # and with no count above 1, so may this be a response
+        answers["size"] = "N"
+    return table[["arm", *names]].rename(columns=names), answers
 
 
 def frequencies(pick, log, no, yes):
     table = pd.DataFrame(log, columns=["arm", "response"]).value_counts().reset_index()
     table["response"] = [(no, yes)[y] for y in table["response"]]
-    return table.rename(columns={"count": pick(["count", "Freq", "n", "cnt", "weight"])}), {}
+    name = pick(["count", "Freq", "n", "cnt", "weight"])
+    return table.rename(columns={"count": name}), {} if name in ("count", "Freq") else {
+        "count": name
+    }
 
 
 def write(pick, frame, path, kind):
@@ -107,8 +117,9 @@ def write(pick, frame, path, kind):
 @pytest.mark.parametrize(
     "kind", [",", ";", "\t", "aligned", "openpyxl", "odf", "xls", "sav", "dta", "xport"]
 )
-def test_counts_are_right_or_refused(layout, kind, tmp_path):
-    rng, read = random.Random(f"{layout.__name__} {kind}"), 0
+def test_counts_are_right(layout, kind, tmp_path):
+    """A layout gives the answers to the questions that it may raise. No other file is refused."""
+    rng = random.Random(f"{layout.__name__} {kind}")
     for _ in range(20):
         arms = ["control", "high", "low"][: rng.choice([2, 3])]
         rate = rng.choice([0.1, 0.5, 0.9])
@@ -116,17 +127,17 @@ def test_counts_are_right_or_refused(layout, kind, tmp_path):
             (arm, int(rng.random() < rate))
             for arm in arms + rng.choices(arms, k=rng.choice([1, 5, 25]))
         ]
-        frame, options = layout(rng.choice, log, *rng.choice(CODINGS))
+        frame, answers = layout(rng.choice, log, *rng.choice(CODINGS))
         if not write(rng.choice, frame, tmp_path / "trial", kind):
             continue
         try:
-            found = ac.read_trial(tmp_path / "trial", **options)
-        except ValueError:
-            continue
-        expected, read = ac.Trial.from_sequence(*zip(*log)), read + 1
+            found = ac.read_trial(tmp_path / "trial")
+        except ValueError as error:
+            assert any(f"{option}=" in str(error) for option in answers), error
+            found = ac.read_trial(tmp_path / "trial", **answers)
+        expected = ac.Trial.from_sequence(*zip(*log))
         assert (found.arms, *found.successes, *found.sizes) == (
             expected.arms,
             *expected.successes,
             *expected.sizes,
         ), frame
-    assert read >= 5  # most files raise no doubt

@@ -1,18 +1,24 @@
 """Describe what users can rely on, as plain data.
 
 At a release, `python tests/release/interface.py NAME` records it in `NAME.json`, with some pickled
-results in `NAME.pickle`. `test_releases.py` holds later code to every such record.
+results in `NAME.pickle` and protocol files in `NAME/`. Run it with that release on the path.
+`test_releases.py` holds later code to every such record.
 """
 
 import argparse
 import contextlib
+import functools
 import inspect
 import io
 import json
 import pickle
+import re
 import sys
 import tempfile
 from pathlib import Path
+
+import jobs
+from griffe import Docstring
 
 import adaptive_cond as ac
 from adaptive_cond.arguments import make_parser
@@ -32,6 +38,8 @@ COMMANDS = [
     "plan --design rpw --p 0.3 0.7 --n 8",
     "plan --design rpw --p 0.3 0.7 --n 8 --engine monte-carlo --n-analyses 20 --seed 1",
     "plan --design rpw --p 0.1 0.9 --target-power 0.3",
+    "plan --design rpw --p 0.1 0.9 --n 8 --recommend",
+    "inspect {two}",
     "reproduce sdd",
 ]
 
@@ -43,6 +51,10 @@ def _parameters(function):
     ]
 
 
+# What a user's own design class may define.
+CONTRACT = ["uses_last", "uses_assigned", "refuses", "runs_on_any_arms"]
+
+
 def _public_things():
     yield from ((name, getattr(ac, name)) for name in ac.__all__ if name != "datasets")
     for part in "datasets", "plots", "widgets":
@@ -50,21 +62,53 @@ def _public_things():
         yield from ((f"{part}.{name}", getattr(module, name)) for name in module.__all__)
 
 
+def _described(kind, section):
+    """The names in one section of a class's docstring."""
+    parts = Docstring(inspect.getdoc(kind) or "").parse("numpy", warnings=False)
+    items = [each for part in parts if part.kind.value == section.lower() for each in part.value]
+    return [name for each in items for name in re.findall(r"\w+", each.name)]
+
+
+def offered(kind):
+    """A class's members that the API reference lists: those described, or with an example."""
+    fields = getattr(kind, "__dataclass_fields__", ())
+    found = _described(kind, "Attributes")
+    found += [name for name in _described(kind, "Parameters") if name in fields]
+    if kind is ac.Design:
+        found += CONTRACT
+    elif issubclass(kind, ac.Design):
+        return found
+    for name in dir(kind):
+        member = inspect.getattr_static(kind, name)
+        is_property = isinstance(member, property | functools.cached_property)
+        has_example = inspect.isroutine(member) and ">>>" in (inspect.getdoc(member) or "")
+        if not name.startswith("_") and (is_property or has_example):
+            found.append(name)
+    return list(dict.fromkeys(found))
+
+
+def signature(name):
+    """The parameters of a name that users call, and `None` for any other that exists."""
+    *path, last = name.split(".")
+    owner = functools.reduce(getattr, path, ac)
+    if last in getattr(owner, "__dataclass_fields__", ()):
+        return None
+    thing = getattr(owner, last)
+    is_built_by_users = inspect.isclass(thing) and (
+        thing is ac.History or _described(thing, "Parameters")
+    )
+    is_function = inspect.isfunction(thing) or inspect.ismethod(thing)
+    return _parameters(thing) if is_function or is_built_by_users else None
+
+
 def names():
-    """Every public name. A function has its parameters, and anything else has `None`."""
-    found = {}
+    """Every name that the API reference or the rule's contract lists, with its `signature`."""
+    found = []
     for name, thing in _public_things():
-        found[name] = _parameters(thing) if inspect.isfunction(thing) else None
-        if not inspect.isclass(thing) or issubclass(thing, Exception):
-            continue
-        if thing is ac.Trial or issubclass(thing, ac.Design):
-            found[name] = _parameters(thing)
-        members = [*getattr(thing, "__dataclass_fields__", ()), *dir(thing)]
-        for member in (member for member in members if not member.startswith("_")):
-            value = getattr(thing, member, None)
-            is_method = inspect.isfunction(value) or inspect.ismethod(value)
-            found[f"{name}.{member}"] = _parameters(value) if is_method else None
-    return found
+        found.append(name)
+        if inspect.isclass(thing) and not issubclass(thing, Exception):
+            found += [f"{name}.{member}" for member in offered(thing)]
+    return {name: signature(name) for name in found}
 
 
 def flags():
@@ -101,9 +145,36 @@ def _keys(value, path=""):
     return {path}
 
 
+@functools.cache
+def _as_json(command):
+    return json.loads(_printed(f"{command} --json"))
+
+
 def json_keys():
     """The path to every value in each command's JSON."""
-    return {c: sorted(_keys(json.loads(_printed(f"{c} --json")))) for c in COMMANDS}
+    return {command: sorted(_keys(_as_json(command))) for command in COMMANDS}
+
+
+def _numbers(value, path=""):
+    if isinstance(value, dict | list):
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+        return {k: x for key, item in items for k, x in _numbers(item, f"{path}/{key}").items()}
+    return {path: value} if isinstance(value, float) else {}
+
+
+def json_numbers():
+    """The numbers in each command's JSON, by their paths."""
+    return {command: _numbers(_as_json(command)) for command in COMMANDS}
+
+
+def values():
+    """The numbers that each exact or seeded job gives."""
+    return {name: jobs.run(name) for name in jobs.JOBS}
+
+
+def protocols():
+    """What each protocol's file must go on meaning."""
+    return {name: jobs.meaning(protocol) for name, protocol in jobs.PROTOCOLS.items()}
 
 
 def columns():
@@ -139,12 +210,14 @@ def results():
         RPW.simulate(4, (0.3, 0.7), rng=1),
         plan,
         ac.sample_size(RPW, (0.1, 0.9), power=0.3),
+        *jobs.stored_results(),
     ]
 
 
 if __name__ == "__main__":
     stem = Path(__file__).with_name(sys.argv[1])
-    parts = {f.__name__: f() for f in (names, flags, json_keys, columns)}
+    recorded = names, flags, json_keys, json_numbers, columns, values, protocols
+    parts = {f.__name__: f() for f in recorded}
     lines = {
         part: ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in rows.items())
         for part, rows in parts.items()
@@ -152,3 +225,6 @@ if __name__ == "__main__":
     text = ",\n".join(f' "{part}": {{\n{rows}\n }}' for part, rows in lines.items())
     stem.with_suffix(".json").write_text(f"{{\n{text}\n}}\n")
     stem.with_suffix(".pickle").write_bytes(pickle.dumps([(r, str(r)) for r in results()], 4))
+    stem.mkdir(exist_ok=True)
+    for name, protocol in jobs.PROTOCOLS.items():
+        protocol.save(stem / f"{name}.toml")

@@ -4,10 +4,11 @@ import importlib
 import json
 import pickle
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import interface
+import jobs
 import numpy as np
 import pytest
 
@@ -18,20 +19,26 @@ each_release = pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.
 
 
 def released(record, part):
-    return json.loads(record.read_text())[part]
+    """One part of a record. The first release's has no numbers or protocols."""
+    return json.loads(record.read_text()).get(part, {})
 
 
-def test_there_is_a_record():
-    assert "851bf80" in [path.stem for path in RECORDS]
+def each_entry(part):
+    entries = [(record, name) for record in RECORDS for name in released(record, part)]
+    ids = [f"{record.stem} {name}" for record, name in entries]
+    return pytest.mark.parametrize("record, name", entries, ids=ids)
+
+
+def test_every_release_has_a_record():
+    assert {"851bf80", "9c7353b"} <= {path.stem for path in RECORDS}
 
 
 @each_release
 def test_names_keep_their_arguments_and_defaults(record):
-    today = interface.names()
     for name, before in released(record, "names").items():
-        assert name in today
-        assert (before is None) == (today[name] is None), name
-        before, now = before or [], today[name] or []
+        now = interface.signature(name)
+        assert (before is None) == (now is None), name
+        before, now = before or [], now or []
         positional = [parameter for parameter in before if parameter[1].startswith("POSITIONAL")]
         assert now[: len(positional)] == positional, name
         assert all(parameter in now for parameter in before), name
@@ -60,6 +67,31 @@ def test_json_keeps_its_keys(record):
 
 
 @each_release
+def test_json_keeps_its_numbers(record):
+    today = interface.json_numbers()
+    for command, numbers in released(record, "json_numbers").items():
+        kept = {path: today[command][path] for path in numbers}
+        assert kept == pytest.approx(numbers, rel=1e-8, abs=1e-11), command
+
+
+@each_entry("values")
+def test_exact_and_seeded_results_are_the_same(record, name):
+    """If a seeded result has to move, say so in the changelog, and take it out of the record."""
+    np.testing.assert_allclose(
+        jobs.run(name), released(record, "values")[name], rtol=1e-8, atol=1e-11
+    )
+
+
+@each_entry("protocols")
+def test_saved_protocols_keep_their_meaning(record, name):
+    protocol = ac.read_protocol(record.with_suffix("") / f"{name}.toml")
+    assert protocol == jobs.PROTOCOLS[name]
+    np.testing.assert_allclose(
+        jobs.meaning(protocol), released(record, "protocols")[name], rtol=1e-8, atol=1e-11
+    )
+
+
+@each_release
 def test_tables_keep_their_columns_in_place(record):
     today = interface.columns()
     for table, columns in released(record, "columns").items():
@@ -70,9 +102,29 @@ def test_tables_keep_their_columns_in_place(record):
 def test_pickled_results_open_with_their_numbers(record):
     for result, printed in pickle.loads(record.with_suffix(".pickle").read_bytes()):
         assert set(re.findall(r"\d+\.\d+", printed)) <= set(re.findall(r"\d+\.\d+", str(result)))
-        if isinstance(result, ac.Analysis):
+        if isinstance(result, ac.Analysis) and result.trial == ac.datasets.ecmo():
             test = result.test(alternative="greater")
             assert abs(test.pvalue - 0.275354) < 1e-6 + 4 * test.monte_carlo_error
+
+
+def test_pickled_results_of_trials_that_stop_still_work():
+    stored = pickle.loads(Path(__file__).with_name("9c7353b.pickle").read_bytes())
+    fresh = jobs.stored_results()
+    for (old, _), new in zip(stored[-len(fresh) :], fresh, strict=True):
+        assert type(old) is type(new)
+        if isinstance(old, ac.Design | ac.Protocol):
+            assert old == new and asdict(old) == asdict(new)
+        elif isinstance(old, ac.ExactLaw):
+            assert list(old.endings) == list(new.endings)
+        elif isinstance(old, ac.OperatingCharacteristics):
+            p = [0.5] * len(old.p)
+            np.testing.assert_allclose(old.at(p).selection, new.at(p).selection)
+            np.testing.assert_allclose(old.ending_at(old.n).closure, new.ending_at(new.n).closure)
+        elif isinstance(old, ac.Analysis):
+            if new.ending:  # its reasons are prose
+                assert replace(old.ending, reasons=()) == replace(new.ending, reasons=())
+            assert old.test("anytime") == new.test("anytime")
+            assert "Primary result" in old.report()
 
 
 # Every module of the first release, with the names that its tutorial and guides took from it.
@@ -104,6 +156,32 @@ def test_first_module_paths_still_import(entry):
     module = importlib.import_module(f"adaptive_cond.{name}")
     assert getattr(ac, name) is module
     assert all(hasattr(module, each) for each in filter(None, names.split(",")))
+
+
+# What the tutorial and guides of release 9c7353b took from modules. Readers downloaded those pages.
+SECOND_MODULES = """
+    analysis.evidence_lost:information_kept,lost_evidence_note designs:CATALOGUE,TARGETS
+    designs.replay:replay designs.simulation:Simulation inference.estimation:Fit
+    engines.measure:BaseMeasure,Table,chunks,log_odds inference.solver:conditional_mle,fit_each
+    methods.answers:every_limit methods.outcomes:AllOutcomes methods.table:INTERVALS,Question
+    planning.paper_tables:GRID,TABLE_DESIGNS planning.power_limit:power_limit
+    planning.settings:METHODS _support.checks:Array,Bools,Floats,Ints
+"""
+
+
+@pytest.mark.parametrize("entry", SECOND_MODULES.split())
+def test_second_module_paths_still_import(entry):
+    name, _, names = entry.partition(":")
+    module = importlib.import_module(f"adaptive_cond.{name}")
+    assert all(hasattr(module, each) for each in names.split(","))
+
+
+@pytest.mark.parametrize("name", jobs.DESIGNS)
+def test_a_design_comes_back_from_its_fields(name):
+    design = jobs.DESIGNS[name][0]
+    fields = asdict(design)
+    assert type(design)(**fields) == design
+    assert type(design)(**json.loads(json.dumps(fields))) == design
 
 
 def test_the_first_subclass_example():

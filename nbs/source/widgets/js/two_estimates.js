@@ -1,0 +1,108 @@
+// The mean of the estimates at each size of an arm, and their distributions.
+import {block, dot, largest, range, splits, sum} from "./sums.js";
+import {fixed, level, share} from "./drawing.js";
+
+const BINS = 20;
+const NAMES = {umle: "observed", cmle: "CMLE", adjusted: "adjusted"};
+
+// What a notebook gets from Python.
+function sumsFrom(table, settings) {
+  const sizes = [], chances = [];
+  const estimates = Object.fromEntries(Object.keys(NAMES).map((name) => [name, {bias: [], square: 0, histogram: Array(BINS + 1).fill(0)}]));
+  const all = Object.values(estimates);
+  for (const {n1, n2, chance, law} of splits(table, settings)) {
+    const [cmle, other, adjusted] = ["cmle1", "cmle2", "adjusted1"].map((name) => block(table, name, n1, n2));
+    const errors = [0, 0, 0];
+    let kept = 0;
+    law.forEach((row, i) => row.forEach((w, j) => {
+      if (Number.isNaN(cmle[i][j] + other[i][j])) return;
+      kept += w;
+      [i / n1, cmle[i][j], adjusted[i][j]].forEach((value, k) => {
+        errors[k] += w * (value - settings.p1);
+        all[k].square += chance * w * (value - settings.p1) ** 2;
+        all[k].histogram[Math.round(BINS * value)] += chance * w;
+      });
+    }));
+    if (!(chance * kept > 0)) continue;
+    sizes.push(n1);
+    chances.push(chance * kept);
+    all.forEach((each, k) => each.bias.push(errors[k] / kept));
+  }
+  return {sizes, chances, estimates};
+}
+
+function barsChart(title, values, min, max) {
+  const names = Object.keys(values);
+  return {
+    title, small: true, height: 125, x: {min: -0.6, max: names.length - 0.4, names: names.map((name) => NAMES[name])}, y: {min, max, ticks: 2, grows: true},
+    marks: names.flatMap((colour, k) => [
+      {kind: "bars", x: [k], y: [values[colour]], colour},
+      {kind: "text", x: k, y: Math.max(values[colour], 0), dy: -5, text: fixed(values[colour], 3), colour: "ink"},
+    ]),
+  };
+}
+
+const LINES = {
+  umle: {colour: "umle", width: 3, key: "observed rate (UMLE)"},
+  cmle: {colour: "cmle", width: 3, dash: "7 3", key: "conditional estimate (CMLE)"},
+  adjusted: {colour: "adjusted", width: 3, dash: "2 3", key: "adjusted estimate"},
+};
+
+function meansChart({sizes, chances}, means, {n, p1}, name) {
+  const x = {min: 0, max: n, label: `Subjects that ${name} ended with, of ${n}`}, tallest = largest(chances);
+  const unlucky = {kind: "text", x: 0, y: Math.max(Math.min(...means.umle.slice(0, 3), p1), 0.19), dx: 8, dy: 16, anchor: "start", text: "a small arm was probably unlucky", colour: "umle"};
+  return {
+    title: `The mean estimate of p₁, among trials in which ${name} ended at each size`, height: 290, x, y: {min: 0, max: 1},
+    marks: [
+      {kind: "bars", x: sizes, y: chances.map((c) => (0.12 * c) / tallest), colour: "neutral", opacity: 0.45, key: "how likely the size is"},
+      ...(p1 >= 0.25 && means.umle[1] < p1 - 0.05 ? [unlucky] : []),
+      level(p1, x),
+      ...Object.entries(means).map(([each, y]) => ({kind: "line", x: sizes, y, ...LINES[each]})),
+      {kind: "text", x: 0, y: p1, dx: 5, dy: p1 > 0.9 ? 15 : -7, anchor: "start", text: "the true p₁", colour: "ink"},
+    ],
+  };
+}
+
+function distributionsChart(histograms, {p1}, name) {
+  const x = range(0, BINS).map((k) => k / BINS), top = Math.max(0.3, 1.15 * largest(Object.values(histograms).flat()));
+  return {
+    title: "The distribution of each estimate, over all trials", height: 290,
+    x: {min: 0, max: 1, label: `Estimate of the rate on ${name}, to the nearest 0.05`}, y: {min: 0, max: top, percent: true},
+    marks: [
+      {kind: "line", x: [p1, p1], y: [0, top], colour: "ink", width: 1, dash: "2 3"},
+      ...Object.entries(histograms).map(([each, y]) => ({kind: "line", x, y, ...LINES[each]})),
+      {kind: "text", x: p1, y: 0.95 * top, dx: p1 > 0.7 ? -5 : 5, anchor: p1 > 0.7 ? "end" : "start", text: "the true p₁", colour: "ink"},
+    ],
+  };
+}
+
+function view(table, settings, [name]) {
+  const sums = table.sums ?? sumsFrom(table, settings), {sizes, chances} = sums, kept = sum(chances);
+  if (!sizes.length) return {charts: [], sentence: "No trial of this size has a CMLE under this design."};
+  const bySize = settings.view === "The mean at each size";
+  const shown = Object.entries(sums.estimates).filter(([each]) => !bySize || each !== "adjusted");
+  const each = (figure) => Object.fromEntries(shown.map(([key, found]) => [key, figure(found)]));
+  const means = each((found) => found.bias.map((error) => settings.p1 + error));
+  const histograms = each((found) => found.histogram.map((chance) => chance / kept));
+  const bias = each((found) => dot(chances, found.bias) / kept), error = each((found) => Math.sqrt(found.square / kept));
+  const tilt = each((found) => dot(chances, found.bias.map(Math.abs)) / kept);
+  const charts = [
+    ...(bySize ? [meansChart(sums, means, settings, name), barsChart("Bias given the size", tilt, 0, 0.16)] : [distributionsChart(histograms, settings, name)]),
+    barsChart("Bias over all trials", bias, -0.08, 0.04),
+    barsChart("Root mean squared error", error, 0, 0.3),
+  ];
+  const against = (key) => {
+    const change = error[key] / error.umle - 1;
+    return Math.abs(change) < 0.005 ? "about the same" : `${Math.round(100 * Math.abs(change))}% ${change > 0 ? "larger" : "smaller"}`;
+  };
+  let sentence = bySize ? `Given the arm's size, the observed rate is biased by ${fixed(tilt.umle, 3)} on average, one way or the other` :
+    `Over all trials, the observed rate is biased by ${fixed(bias.umle, 3)}`;
+  if (!("cmle" in error)) sentence += ".";
+  else if (bySize && tilt.umle < 5e-4) sentence = "The size says nothing about the responses, so the two estimates agree.";
+  else sentence += `, and the CMLE by ${fixed((bySize ? tilt : bias).cmle, 3)}. The CMLE's error is ${against("cmle")}.`;
+  if ("adjusted" in error) sentence += ` The adjusted estimate is biased by ${fixed(bias.adjusted, 3)}, and its error is ${against("adjusted")}.`;
+  if (kept < 0.995) sentence += ` The ${share(1 - kept)} of trials that lack an estimate are left out.`;
+  return {charts, sentence, numbers: {sizes, means, bias, error, histograms}};
+}
+
+export const explorer = {view};
