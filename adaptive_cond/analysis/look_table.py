@@ -23,7 +23,7 @@ def watches_at(design: Design, held: Held) -> dict[str, Watch]:
     look, found = held.look, dict[str, Watch]()
     again = None
     if 1 < len(held.verdict.open) < len(look.open):
-        again = held.verdict.next_look(look.number, look.successes, look.sizes)
+        again = held.verdict.repeated(look)
     for rule in stopping_rules(design):
         watches = rule.watches(look)
         for first, second in zip(watches, rule.watches(again) if again else watches):

@@ -123,7 +123,7 @@ def hold_looks(
             if closes_arms(design) and trial.n_arms > 2:
                 break
             continue
-        look = verdict.next_look(number, list(seen.successes[0]), list(seen.sizes[0]))
+        look = verdict.next_look(design, number, list(seen.successes[0]), list(seen.sizes[0]))
         held.append(hold_look(design, counts, look, looks))
         if (verdict := held[-1].verdict).ended:
             break

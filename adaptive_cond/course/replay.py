@@ -89,7 +89,7 @@ def replay(design: Rule, trial: Trial) -> Course:
                 raise _impossible(design, trial, subject, arm, course.faced[subject])
             walk.advance(np.array([arm]), trial.responses[subject : subject + 1] == 1)
         if stage.look is not None:
-            look = before.next_look(stage.look, *walk.seen(0))
+            look = before.next_look(design, stage.look, *walk.seen(0))
             course.looks[stage.end] = look, walk.verdicts.item()
     return course
 
@@ -131,5 +131,5 @@ def last_look(trial: Trial, design: Design) -> tuple[Look, Verdict] | None:
     if stage.look and closes_arms(design) and trial.n_arms > 2:
         return None  # an earlier look may have closed one
     before = Verdict.at_start(trial.n_arms)
-    look = before.next_look(stage.look, list(trial.successes), list(trial.sizes))
+    look = before.next_look(design, stage.look, list(trial.successes), list(trial.sizes))
     return look, decide(rules, look).item()

@@ -25,7 +25,7 @@ from ..designs.contract import Rule
 from ..designs.looks import StoppingRule
 
 # %% auto #0
-__all__ = ['Stage', 'stopping_rules', 'delay_at', 'is_blocked', 'closes_arms', 'has_looks', 'is_prompt', 'horizon',
+__all__ = ['Stage', 'stopping_rules', 'minimizes', 'delay_at', 'is_blocked', 'closes_arms', 'has_looks', 'is_prompt', 'horizon',
            'lacks_planned_size', 'planned_size', 'Schedule', 'look_sizes']
 
 # %% ../../nbs/source/course/schedule.ipynb #9fc34e91
@@ -61,6 +61,11 @@ class Stage(NamedTuple):
 def stopping_rules(design: Rule) -> tuple[StoppingRule, ...]:
     """The rules that are applied at each look. With none, the trial always runs to its end."""
     return design.conduct.stopping
+
+
+def minimizes(design: Rule) -> bool:
+    """Whether the counted response is an event to avoid."""
+    return design.conduct.minimizes
 
 
 def delay_at(design: Rule, look: int) -> int:

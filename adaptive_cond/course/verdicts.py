@@ -18,6 +18,7 @@ import numpy as np
 
 from .._support.budget import MAX_ARMS
 from .._support.checks import Bools, Count, Flag, Index, Ints
+from ..designs.contract import Rule
 from ..designs.looks import Look, StoppingRule
 
 # %% auto #0
@@ -42,9 +43,15 @@ class Verdict(NamedTuple):
         """Whether a rule has ended the trial."""
         return self.reason is not None
 
-    def next_look(self, number: int, successes: Sequence[Count], sizes: Sequence[Count]) -> Look:
+    def next_look(
+        self, design: Rule, number: int, successes: Sequence[Count], sizes: Sequence[Count]
+    ) -> Look:
         """The look that a trial in this position holds on these counts."""
-        return Look(number, successes, sizes, self.open, self.control)
+        return Look(number, successes, sizes, self.open, self.control, design.conduct.minimizes)
+
+    def repeated(self, look: Look) -> Look:
+        """A look that is held again, from this position."""
+        return look.changed(open=self.open, control=self.control)
 
 # %% ../../nbs/source/course/verdicts.ipynb #5618241c
 # From the lowest bit up: control, selected, reason, and then a bit for each open arm. The first
@@ -143,10 +150,10 @@ def _last_arm(rules: Sequence[StoppingRule], closed_by: Bools, left: Verdict) ->
 def _again(rules: Sequence[StoppingRule], look: Look, left: Verdict, where: Bools) -> Verdicts:
     """The verdicts of some histories, from the same look with fewer arms open."""
     if not np.ndim(look.sizes[0]):  # a table must stay whole
-        return decide(rules, left.next_look(look.number, look.successes, look.sizes))[where]
+        return decide(rules, left.repeated(look))[where]
     successes = [np.asarray(counts)[where] for counts in look.successes]
     sizes = [np.asarray(counts)[where] for counts in look.sizes]
-    return decide(rules, left.next_look(look.number, successes, sizes))
+    return decide(rules, left.repeated(look).changed(successes=successes, sizes=sizes))
 
 
 def decide(rules: Sequence[StoppingRule], look: Look) -> Verdicts:

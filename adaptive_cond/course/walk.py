@@ -18,7 +18,7 @@ import numpy as np
 
 from .._support.checks import Bools, Count, Floats, Index, Ints
 from .blocks import Block, quotas
-from .schedule import Schedule, is_prompt
+from .schedule import Schedule, is_prompt, minimizes
 from .verdicts import Verdict, Verdicts, decide
 from ..designs.allocation import burn_in_places, draw_arms, next_probabilities
 from ..designs.contract import History, Rule, traits
@@ -130,12 +130,15 @@ class Walk:
         when = self.subject, self.schedule.told_size
         return History(successes, sizes, assigned, *when, last, self._hidden[trials], best=known)
 
+    def _good(self) -> Ints:
+        return self.sizes - self.successes if minimizes(self.design) else self.successes
+
     def _known(self, trials: Index, verdict: Verdict) -> KnownBest:
         priors = self._traits.priors
         is_needed = len(verdict.open) == len(priors) and self.subject >= self.design.burn_in
         if self._integrals is None or not is_needed:
             return {}
-        counts = self.successes[:, trials], self.sizes[:, trials]
+        counts = self._good()[:, trials], self.sizes[:, trials]
         return {priors: best_from(self._integrals[:, trials], priors, *counts)}
 
     def _running(self) -> list[_Group]:
@@ -148,7 +151,7 @@ class Walk:
     def _hold_look(self, number: int) -> Iterator[_Group]:
         """Apply the stopping rules. Yields the trials that go on."""
         for trials, before, known in self._running():
-            look = before.next_look(number, *self.seen(trials))
+            look = before.next_look(self.design, number, *self.seen(trials))
             look.known.update(known)
             self.verdicts[trials] = after = decide(self.schedule.rules, look)
             for verdict, where in after.groups(among=~after.ended):
@@ -190,8 +193,9 @@ class Walk:
         if self.schedule.rules:
             arms = np.where(self.verdicts.ended, -1, arms)
         if self._integrals is not None:
-            before = self._traits.priors, self.successes, self.sizes
-            self._integrals = next_integrals(self._integrals, *before, arms, responses)
+            before = self._traits.priors, self._good(), self.sizes
+            is_good = responses != minimizes(self.design)
+            self._integrals = next_integrals(self._integrals, *before, arms, is_good)
         chosen = arms == self._arms
         self.sizes += chosen
         self.successes += chosen & responses

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._support.checks import Chance, Floats, Ints
-from .contract import History, Rule, is_built_in, traits
+from .contract import History, Rule, exchanged, is_built_in, traits
 from .shares import Shares, within_limits
 from .user_rules import subclass_weights
 
@@ -45,6 +45,8 @@ def _weights(rule: Rule, history: History, arms: Sequence[int]) -> Sequence[Chan
     if history.subject < rule.burn_in:  # the places that are left in the block
         places = zip(burn_in_places(rule), history.assigned)
         return [np.maximum(own - count, 0.0) for own, count in places]
+    if rule.conduct.minimizes:
+        history = exchanged(history)
     if len(arms) < rule.n_arms:
         rule, history = _on_arms(rule, history, arms)
     if is_built_in(type(rule)):

@@ -323,6 +323,25 @@ class Design(Rule):
         """
         return self._changed({"stopping": rules, "planned": None})
 
+    def minimizing(self) -> Self:
+        """Count a response that is an event to avoid, such as a death.
+
+        Counts, `p`, priors, estimates and effects are then all of the event, and every rule prefers
+        less of it. A rule of your own is given the subjects without the event as its successes. In
+        a test, "greater" still means a higher rate, so benefit is "less".
+
+        Returns
+        -------
+        Design
+            A new design.
+
+        Examples
+        --------
+        >>> design.minimizing().allocation_probabilities((1, 0), (1, 1))
+        array([0.25, 0.75])
+        """
+        return self._changed({"minimizes": True})
+
     def __repr__(self) -> str:
         return _sentence(self)
 

@@ -29,6 +29,7 @@ class Conduct:
     stopping: tuple[StoppingRule, ...] = ()
     # With stopping but no looks: the planned size, or infinity if it is known only to lie ahead.
     planned: float | None = None
+    minimizes: bool = False  # whether the counted response is an event to avoid
     # The stopping rules' classes, which `dataclasses.asdict` would otherwise lose.
     kinds: tuple[str, ...] = field(init=False, repr=False, compare=False)
 
@@ -86,6 +87,7 @@ class Conduct:
             (self.lags, f"with delays of {lags} at those looks"),
             (self.shares, str(self.shares)),
             (self.planned not in (None, math.inf), f"for at most {self.planned} subjects"),
+            (self.minimizes, "where the response is an event to avoid"),
         ]
         return [text for applies, text in clauses if applies]
 

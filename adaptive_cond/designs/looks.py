@@ -11,12 +11,19 @@ broadcast.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple, Self, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from .._support.checks import Count, Flag, Floats
-from .posterior import KnownBest, Priors, chance_of_being_best, each_prior
+from adaptive_cond.designs.posterior import (
+    KnownBest,
+    Prior,
+    Priors,
+    chance_of_being_best,
+    favourable_priors,
+)
 
 # %% auto #0
 __all__ = ['STOPPING_RULES', 'Look', 'Watch', 'StoppingRule']
@@ -34,7 +41,19 @@ class Look:
     sizes: Sequence[Count]
     open: tuple[int, ...]  # the arms that have not been closed
     control: int | None = None  # an arm that has replaced the control which the rules name
+    minimizes: bool = False  # whether `successes` counts an event to avoid
     known: KnownBest = field(default_factory=dict)  # shared by the rules and the next allocation
+
+    @functools.cached_property
+    def good(self) -> Sequence[Count]:
+        """Each arm's good responses, which are what every rule favours."""
+        if not self.minimizes:
+            return self.successes
+        return [size - events for events, size in zip(self.successes, self.sizes)]
+
+    def priors(self, prior: Priors) -> tuple[Prior, ...]:
+        """Each arm's prior for the chance of a good response."""
+        return favourable_priors(prior, len(self.sizes), self.minimizes)
 
     def of_open(self, values: Sequence[_T]) -> list[_T]:
         """The open arms' entries."""
@@ -42,12 +61,16 @@ class Look:
 
     def best(self, prior: Priors) -> Floats:
         """Each open arm's posterior chance of being the best of them, with the arm as first axis."""
-        priors = tuple(self.of_open(each_prior(prior, len(self.sizes))))
+        priors = tuple(self.of_open(self.priors(prior)))
         if priors not in self.known:
             self.known[priors] = chance_of_being_best(
-                priors, self.of_open(self.successes), self.of_open(self.sizes)
+                priors, self.of_open(self.good), self.of_open(self.sizes)
             )
         return self.known[priors]
+
+    def changed(self, **parts: Any) -> Self:
+        """The same look with other counts, arms or control, and nothing yet worked out."""
+        return replace(self, known={}, **parts)
 
 # %% ../../nbs/source/designs/looks.ipynb #0f617289
 class Watch(NamedTuple):

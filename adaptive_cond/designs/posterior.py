@@ -25,8 +25,8 @@ from .._support.checks import Count, Floats, Ints
 from .._support.display import in_words, plural
 
 # %% auto #0
-__all__ = ['Prior', 'Priors', 'KnownBest', 'POSTERIOR_TABLES', 'prior_tables', 'each_prior', 'chance_of_being_best',
-           'chance_of_gain_below', 'chance_of_equivalence', 'checked_prior', 'prior_in_words']
+__all__ = ['Prior', 'Priors', 'KnownBest', 'POSTERIOR_TABLES', 'prior_tables', 'each_prior', 'favourable_priors',
+           'chance_of_being_best', 'chance_of_gain_below', 'chance_of_equivalence', 'checked_prior', 'prior_in_words']
 
 # %% ../../nbs/source/designs/posterior.ipynb #dc4dce93
 Prior: TypeAlias = tuple[float, float]
@@ -92,8 +92,8 @@ def _posterior(
         )
 
     if not isinstance(sizes, np.ndarray):
-        axis = np.asarray(successes)
-        return table(int(sizes), int(axis.min()), axis.size)
+        axis = np.ravel(successes)  # it falls if the responses have been exchanged
+        return table(int(sizes), int(axis.min()), axis.size)[:, :: 1 if axis[0] <= axis[-1] else -1]
     # The counts come sorted, so each page is one run of them.
     pages, rows = np.divmod(np.asarray(successes), _PAGE)
     starts = np.flatnonzero(np.diff(sizes * 2**32 + pages, prepend=-1)).tolist()
@@ -216,6 +216,12 @@ def each_prior(prior: Priors, n_arms: int) -> tuple[Prior, ...]:
     """One prior for each arm, from one pair or a pair per arm."""
     pairs = tuple(prior) if isinstance(prior[0], Sequence) else (tuple(prior),) * n_arms
     return cast(tuple[Prior, ...], pairs)
+
+
+def favourable_priors(prior: Priors, n_arms: int, minimizes: bool) -> tuple[Prior, ...]:
+    """Each arm's prior for the chance of a good response. A stated prior is for the counted one."""
+    priors = each_prior(prior, n_arms)
+    return tuple((b, a) for a, b in priors) if minimizes else priors
 
 
 def chance_of_being_best(

@@ -29,7 +29,6 @@ from adaptive_cond.designs.posterior import (
     chance_of_equivalence,
     chance_of_gain_below,
     checked_prior,
-    each_prior,
     prior_in_words,
 )
 from adaptive_cond.designs.user_rules import (
@@ -121,7 +120,7 @@ class BayesianRule(StoppingRule):
         return [Watch(name, self.quantity(), values, self.side, threshold)]
 
     def _gains_below(self, look: Look, control: int, margin: float) -> dict[int, Floats]:
-        counts = each_prior(self.prior, len(look.sizes)), look.successes, look.sizes
+        counts = look.priors(self.prior), look.good, look.sizes
         control = control if look.control is None else look.control
         others = [k for k in look.open if k != control] if control in look.open else []
         return {k: chance_of_gain_below(*counts, (k, control), margin) for k in others}
@@ -313,8 +312,8 @@ class Equivalence(BayesianRule, name="equivalence"):
         vars(self)["margin"] = checks.real("margin", self.margin, 0, 1, ends="()")
 
     def chances(self, look: Look) -> dict[int, Floats]:
-        priors = look.of_open(each_prior(self.prior, len(look.sizes)))
-        counts = look.of_open(look.successes), look.of_open(look.sizes)
+        priors = look.of_open(look.priors(self.prior))
+        counts = look.of_open(look.good), look.of_open(look.sizes)
         return {-1: chance_of_equivalence(priors, *counts, self.margin)}
 
     def ending(self, look: Look) -> tuple[Flag, Count]:
@@ -337,7 +336,8 @@ def _bound(name: str, value: object) -> float:
 class ZBoundary(StoppingRule, name="z-boundary"):
     """Stop when the pooled z of the second arm against the first leaves its bounds.
 
-    Each bound is one number, or one for each look. An infinite bound skips a look.
+    Each bound is one number, or one for each look. An infinite bound skips a look. The z is
+    positive when the second arm is doing better, so under `Design.minimizing` it has fewer events.
 
     Parameters
     ----------
@@ -391,7 +391,7 @@ class ZBoundary(StoppingRule, name="z-boundary"):
 
     def z(self, look: Look) -> Floats:
         """The statistic. It is 0 if an arm is empty, or all of the responses are alike."""
-        (a, b), (m, n) = look.successes, look.sizes
+        (a, b), (m, n) = look.good, look.sizes
         spread = np.sqrt(1.0 * m * n * (a + b) * (m + n - a - b) / np.maximum(m + n, 1))
         return np.asarray((b * m - a * n) / np.maximum(spread, 1e-300))
 
@@ -437,7 +437,7 @@ class CustomStopping(StoppingRule, name="custom"):
             raise TypeError(f"rule must be a function of (successes, sizes), not {self.rule!r}")
 
     def ending(self, look: Look) -> tuple[Flag, Count]:
-        counts = stacked_counts(look.successes, look.sizes)
+        counts = stacked_counts(look.good, look.sizes)
         stops = np.asarray(call_on_counts(self.rule, counts))
         if stops.dtype != bool or stops.shape not in ((), counts.shape[2:]):
             raise ValueError(

@@ -17,7 +17,7 @@ from collections import defaultdict
 import numpy as np
 
 from .._support.checks import Bools, Count, Floats, Index, Ints, Sizes
-from ..course.schedule import stopping_rules
+from ..course.schedule import minimizes, stopping_rules
 from ..course.verdicts import Verdict
 from ..designs.base import Design
 from ..engines.exact.blocks import add_block
@@ -43,7 +43,10 @@ _EARLIEST = 10**9  # more subjects than any trial has
 
 
 def rank_of(design: Design, verdict: Verdict, subjects: Count, pair: tuple[int, int]) -> Count:
-    """The rank of a two-arm trial that ended with this verdict, after so many subjects."""
+    """The rank of a two-arm trial that ended with this verdict, after so many subjects.
+
+    It is positive if the verdict points to a higher rate on the arm, whether that is good or bad.
+    """
     if verdict.reason is None:
         return 0 * subjects
     if verdict.selected is not None:
@@ -51,7 +54,8 @@ def rank_of(design: Design, verdict: Verdict, subjects: Count, pair: tuple[int, 
     else:
         given_up = stopping_rules(design)[verdict.reason].gives_up()
         losers = ({0, 1} - set(verdict.open)) or ({0, 1} & {given_up})
-    return ((pair[1] in losers) - (pair[0] in losers)) * (_EARLIEST - subjects)
+    side = (pair[1] in losers) - (pair[0] in losers)
+    return (-side if minimizes(design) else side) * (_EARLIEST - subjects)
 
 
 def blocks_by_rank(law: ExactLaw, pair: tuple[int, int]) -> dict[int, dict[Sizes, Floats]]:

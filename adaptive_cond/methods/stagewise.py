@@ -91,7 +91,7 @@ def _verdicts_with_responses_out(trial: Trial, design: Design) -> set[Verdict]:
     fewest, most = np.maximum(late - failures, 0), np.minimum(late, trial.successes)
     won = [np.where(corner, most, fewest) for corner in itertools.product([False, True], repeat=2)]
     successes, sizes = trial.successes - np.vstack(won), trial.sizes - np.tile(late, (4, 1))
-    look = Verdict.at_start(2).next_look(stage.look or 0, list(successes.T), list(sizes.T))
+    look = Verdict.at_start(2).next_look(design, stage.look or 0, list(successes.T), list(sizes.T))
     found = {verdict for verdict, _ in decide(schedule.rules, look).groups()}
     return {each for each in found if each.ended or not schedule.ends_early} or found
 

@@ -11,6 +11,7 @@ import difflib
 from collections.abc import Collection, Container, Iterable, Mapping
 from typing import Any, TypeVar
 
+from .._support import checks
 from ..designs.base import Design
 from ..designs.catalogue import CATALOGUE
 from ..designs.contract import Rule, calls_user_code
@@ -22,7 +23,16 @@ from ..trial import arm_index
 
 # %% ../../nbs/source/protocol/design_table.ipynb #85c3e130
 _T = TypeVar("_T")
-_TIMING = "burn_in", "batch_size", "looks", "allocation", "delay", "shares", "stopping"
+_TIMING = (
+    "minimizing",
+    "burn_in",
+    "batch_size",
+    "looks",
+    "allocation",
+    "delay",
+    "shares",
+    "stopping",
+)
 
 
 def checked_table(
@@ -101,6 +111,8 @@ def design_of(table: object, arms: tuple[str, ...] | None) -> Design:
         raise ValueError(
             "In [design], allocation applies between looks, so it needs the key 'looks'"
         )
+    if checks.flag("minimizing", given.get("minimizing", False)):
+        design = design.minimizing()
     if "burn_in" in given:
         design = design.with_burn_in(given["burn_in"])
     if "batch_size" in given:
@@ -153,6 +165,7 @@ def table_of(design: Design, arms: tuple[str, ...] | None) -> dict[str, Any]:
             rule["control"] = arms[rule["control"]]
     timing = {
         "n_arms": None if arms else design.n_arms,
+        "minimizing": conduct.minimizes,
         "burn_in": conduct.burn_in_sizes or design.burn_in,
         "batch_size": design.batch_size if design.batch_size > 1 else None,
         "looks": has_looks and conduct.looks,

@@ -26,6 +26,7 @@ seed = 1                         # makes anything simulated repeatable
 rule = "thompson"
 prior = [1, 1]                   # a rule's settings have the names of its Python arguments
 power = 1
+# minimizing = true              # the counted response is an event to avoid
 burn_in = 20                     # an opening permuted block, or a count for each arm
 looks = [20, 40, 60]             # subjects so far: the last is the planned size
 allocation = "independent"       # or "block", between the looks

@@ -21,7 +21,7 @@ from ..analysis.one_trial import Analysis
 from ..analysis.phrases import p_is, p_value, sidedness, span, value
 from ..course.held_looks import counts_so_far
 from ..course.replay import last_look
-from ..course.schedule import delay_at, stopping_rules
+from ..course.schedule import delay_at, minimizes, stopping_rules
 from ..course.verdicts import Verdict, decide
 from ..designs.looks import Look
 from ..designs.rules.unknown import UnknownDesign
@@ -142,7 +142,8 @@ def _last_look(fit: Analysis) -> tuple[Look, Ints] | None:
 
 def _filled(fit: Analysis, name: str, better: int, worse: int, arm: int) -> _Case:
     trial, arms = fit.trial, np.arange(fit.trial.n_arms)
-    wins, both = arms == better, (arms == better) | (arms == worse)
+    wins = arms == (worse if minimizes(fit.design) else better)
+    both = (arms == better) | (arms == worse)
     filled = Trial(
         trial.successes + wins * trial.missing, trial.sizes + both * trial.missing, trial.arms
     )
@@ -150,8 +151,9 @@ def _filled(fit: Analysis, name: str, better: int, worse: int, arm: int) -> _Cas
         return _Case(name, filled, None, "")
     (look, missing), rules = last, stopping_rules(fit.design)
     successes, sizes = np.array([look.successes, look.sizes])
-    counts = list(successes + wins * missing), list(sizes + both * missing)
-    again = Look(look.number, *counts, look.open, look.control)
+    again = look.changed(
+        successes=list(successes + wins * missing), sizes=list(sizes + both * missing)
+    )
     verdict, actual = decide(rules, again).item(), decide(rules, look).item()
     watched = ""
     for watch in rules[actual.reason or verdict.reason or 0].watches(again)[:1]:

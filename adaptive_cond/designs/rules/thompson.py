@@ -23,6 +23,7 @@ from adaptive_cond.designs.posterior import (
     chance_of_being_best,
     checked_prior,
     each_prior,
+    favourable_priors,
     prior_in_words,
 )
 from ..shares import within_limits
@@ -73,9 +74,10 @@ class ThompsonSampling(Design):
                 raise ValueError("The Thall-Wathen power needs n=, the planned size of the trial")
             power = history.subject / (2 * history.planned)
         with np.errstate(under="ignore"):
-            best = history.best.get(each_prior(self.prior, self.n_arms)) if history.best else None
+            priors = favourable_priors(self.prior, self.n_arms, self.conduct.minimizes)
+            best = history.best.get(priors) if history.best else None
             if best is None:
-                best = chance_of_being_best(self.prior, history.successes, history.sizes)
+                best = chance_of_being_best(priors, history.successes, history.sizes)
             weights = np.maximum(best / best.max(axis=0), 1e-300)
             if power != 1:
                 weights = np.maximum(weights**power, 1e-300)
@@ -84,9 +86,12 @@ class ThompsonSampling(Design):
             return list(weights)
 
     def _traits(self) -> Traits:
-        priors = each_prior(self.prior, self.n_arms)
-        rises = isinstance(self.power, str)
-        return Traits(effort=20, counts_subjects=rises, priors=priors, by_arm=(("prior", priors),))
+        return Traits(
+            effort=20,
+            counts_subjects=isinstance(self.power, str),
+            priors=favourable_priors(self.prior, self.n_arms, self.conduct.minimizes),
+            by_arm=(("prior", each_prior(self.prior, self.n_arms)),),
+        )
 
     def rule_name(self) -> str:
         power = "Thall-Wathen power" if isinstance(self.power, str) else f"power {self.power:g}"

@@ -54,7 +54,9 @@ def _judged(plan: StagePlan, state: State, logs: Floats) -> _Outcome:
     schedule, stage = plan.schedule, plan.stage
     if stage.look is None or not schedule.rules:
         return _Outcome(state, [(state.verdict, logs)])
-    look = state.verdict.next_look(stage.look, success_axes(state.seen), state.seen)
+    look = state.verdict.next_look(
+        schedule.design, stage.look, success_axes(state.seen), state.seen
+    )
     groups = decide(schedule.rules, look).groups(among=logs > -np.inf)
     parts = [(verdict, np.where(where, logs, -np.inf)) for verdict, where in groups]
     return _Outcome(state, parts, look.known if stage.end < schedule.n else None)
