@@ -103,6 +103,7 @@ website:
                       - nbs/source/designs/rules/unknown.ipynb
                   - nbs/source/designs/allocation.ipynb
                   - nbs/source/designs/shares.ipynb
+                  - nbs/source/designs/words.ipynb
                   - nbs/source/designs/user_rules.ipynb
                   - nbs/source/designs/looks.ipynb
                   - nbs/source/designs/stopping.ipynb

@@ -19,6 +19,7 @@ from .notes import explanations
 from ..course.schedule import closes_arms, horizon
 from ..course.verdicts import Verdict
 from ..designs.base import Design
+from ..designs.words import words_for
 from ..engines.choice import Unmeasured, base_measure, require_simulated
 from ..engines.exact.blocks import verdicts_at
 from ..engines.measure import MissedError, Table
@@ -139,7 +140,8 @@ def conditional_fit(
         doubts.append(_CLOSING)
     if law.engine != "exact" and trial.n < horizon(design, trial.n):
         doubts.append(_AFTER_A_STOP)
-    notes = *explanations(trial, fit), *doubts, *shortfall(_largest_error(fits), precision)
+    doubts += shortfall(_largest_error(fits), precision)
+    notes = *explanations(trial, fit, words_for(design)), *doubts
     p, theta, covariance = fit.p[0], fit.theta[0], cmle_covariance(fit)[0]
     p, theta, covariance, errors = map(checks.frozen, (p, theta, covariance, _errors(fits)))
     return ConditionalFit(p, theta, covariance, errors, effective, notes)

@@ -15,7 +15,7 @@ from .._support.budget import current_limits
 from .._support.display import number, percent, spoken
 from .._support.notes import sentences
 from .plan import AnalysisPlan
-from ..course.schedule import stopping_rules
+from ..course.schedule import minimizes, stopping_rules
 from ..designs.base import Design, binding_only
 from ..engines.costs import LISTING
 from ..engines.exact.counting import law_cost
@@ -59,13 +59,16 @@ def error_in_words(chance: float, error: float) -> str:
     )
 
 # %% ../../nbs/source/analysis/decision.ipynb #a41aefb1
-def _why_not_significant(plan: AnalysisPlan, test: HypothesisTest, arm: str, n_arms: int) -> str:
+def _why_not_significant(
+    fit: "Analysis", plan: AnalysisPlan, test: HypothesisTest, arm: str
+) -> str:
     """`arm` was selected, and is one of this test's pair."""
     if plan.margin is not None:
         return "the test concerns a margin, and the rule asks another question"
-    if plan.alternative == ("less" if arm == test.arm else "greater"):
+    points_up = (arm == test.arm) != minimizes(fit.design)
+    if plan.alternative == ("less" if points_up else "greater"):
         return "the test looks only for an effect in the other direction"
-    if n_arms > 2:
+    if fit.trial.n_arms > 2:
         return (
             "the rule has its own threshold, whereas the test compares each arm with the reference "
             f"at the {percent(plan.alpha)} level, and allows for there being several"
@@ -91,10 +94,12 @@ def disagreement(
         concerned = [k for k, test in enumerate(tests) if arm in (test.arm, test.reference)]
         if any(rejected[k] for k in concerned):
             return ""
-        why = _why_not_significant(plan, tests[concerned[0]], arm, fit.trial.n_arms)
+        why = _why_not_significant(fit, plan, tests[concerned[0]], arm)
         return f"The rule selected {spoken(arm)}, and yet the result is not significant: {why}."
     for test in itertools.compress(tests, rejected):
-        worse, better = sorted((test.reference, test.arm), key=rates.__getitem__)
+        worse, better = sorted(
+            (test.reference, test.arm), key=rates.__getitem__, reverse=minimizes(fit.design)
+        )
         if plan.margin is not None:
             why = "the test concerns a margin, and the rules ask another question"
         elif worse in ending.closed or (ending.early and better == test.reference):

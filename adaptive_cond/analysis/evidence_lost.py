@@ -93,7 +93,7 @@ def lost_evidence_note(trial: Trial, design: Design, cmle: Floats, kept: float) 
     elif sound:
         return None
     else:
-        cause = "Under this design the sizes all but fix the successes, so the large-sample theory "
+        cause = "Under this design the sizes all but fix the results, so the large-sample theory "
         cause += "of the " + CMLE.term + " does not apply."
     if not sound:
         cause += " The " + CMLE.term + "'s standard errors are not sound here."

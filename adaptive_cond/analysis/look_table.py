@@ -16,6 +16,7 @@ from ..course.held_looks import Held
 from ..course.schedule import stopping_rules
 from ..designs.base import Design
 from ..designs.looks import Watch
+from ..designs.words import words_for
 
 # %% ../../nbs/source/analysis/look_table.ipynb #634ca87c
 def watches_at(design: Design, held: Held) -> dict[str, Watch]:
@@ -99,5 +100,6 @@ def look_summary(design: Design, arms: Sequence[str], looks: Sequence[Held]) -> 
         cells.append(
             ["" if i % len(arms) else when, row["arm"], *counts, *watched, row["decision"], share]
         )
-    header = ["Look", "Arm", "Successes", "Not in", *dict(key), "Decision", "Next share"]
+    counted = words_for(design).heading
+    header = ["Look", "Arm", counted, "Not in", *dict(key), "Decision", "Next share"]
     return Summary("The looks", key, header, cells)

@@ -19,6 +19,8 @@ from .._support.checks import Floats
 from .._support.notes import Note, warn
 from .ending import Ending
 from .logged_chances import checked_chances
+from ..course.schedule import minimizes
+from ..designs.words import Words
 from ..inference.bootstrap import observed_rates
 from ..inference.estimation import Fit
 from ..methods.estimates import CMLE, UMLE
@@ -33,7 +35,9 @@ _EXTREME = "given the sizes, the data are as extreme as the design allows."
 _PREFER_OBSERVED = "The sizes hold nearly all of the information, so prefer the " + UMLE.term + "."
 
 
-def _arm_note(arm: str, successes: int, size: int, theta: float, converged: bool) -> Note | None:
+def _arm_note(
+    arm: str, successes: int, size: int, theta: float, converged: bool, words: Words
+) -> Note | None:
     """Why one arm's CMLE, with log odds `theta`, is not an ordinary number."""
     its, limit = "The " + CMLE.term + f" of {arm}", int(theta > 0)
     if size == 0:
@@ -44,7 +48,7 @@ def _arm_note(arm: str, successes: int, size: int, theta: float, converged: bool
         why = "the sizes leave no information that separates its rate from the others."
         return Note("not-identified", its + f" is not identified: under this design, {why}")
     if np.isinf(theta) and successes == limit * size:
-        cause = f"The arm '{arm}' has no {'failures' if successes else 'successes'}, so its "
+        cause = f"The arm '{arm}' has no {words.others if successes else words.many}, so its "
         cause += CMLE.term + f" is the limit {limit}, and has no standard error."
         return Note("at-an-end", cause)
     if np.isinf(theta):
@@ -56,14 +60,14 @@ def _arm_note(arm: str, successes: int, size: int, theta: float, converged: bool
     return None
 
 
-def explanations(trial: Trial, fit: Fit) -> list[str]:
+def explanations(trial: Trial, fit: Fit, words: Words) -> list[str]:
     """Notes on each CMLE that is not an ordinary number."""
     notes: list[str] = []
     if not fit.converged[0]:
         cause = "The search for the " + CMLE.term + " did not converge, so it is not reported."
         notes.append(warn(Note("unconverged", cause)))
     for arm, successes, size, theta in zip(trial.arms, trial.successes, trial.sizes, fit.theta[0]):
-        if note := _arm_note(arm, successes, size, theta, fit.converged[0]):
+        if note := _arm_note(arm, successes, size, theta, fit.converged[0], words):
             notes.append(note)
     return notes
 
@@ -82,6 +86,9 @@ def _stopping_notes(ending: Ending | None) -> list[str]:
 def design_doubts(fit: "Analysis") -> list[str]:
     """Notes on any sign that the trial was not run as stated."""
     notes = checked_chances(fit.trial, fit.design, fit.as_run.allocates_as_stated)
+    if fit.trial.reading and minimizes(fit.design):
+        cause = "What was read from the file as a success is counted as the event to avoid."
+        notes = [*notes, Note("event", cause)]
     if not fit.sizes_check.surprising:
         return notes
     advice = (

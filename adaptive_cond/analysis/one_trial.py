@@ -426,7 +426,7 @@ class Analysis(Printable):
         reference : int or str
             The arm to compare it with, by index or name.
         alternative : {"two-sided", "greater", "less"}
-            "greater" means that `arm` is the better.
+            "greater" means that `arm` has the higher rate.
         mid_p : bool
             Count half of the observed outcome in each tail. Conditional methods only.
         measure : {"difference", "risk-ratio", "odds-ratio"}
@@ -488,7 +488,7 @@ class Analysis(Printable):
         reference : int or str
             The arm to compare the others with, by index or name.
         alternative : {"two-sided", "greater", "less"}
-            "greater" means better than the reference.
+            "greater" means a higher rate than the reference's.
         mid_p : bool
             Count half of the observed outcome in each tail. Conditional methods only.
         **options

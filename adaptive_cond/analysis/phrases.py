@@ -12,6 +12,7 @@ import numpy as np
 
 from .._support.display import number
 from .plan import AnalysisPlan
+from ..designs.words import Words
 from ..methods.results import HypothesisTest
 from ..methods.table import Method
 
@@ -57,20 +58,20 @@ def span(low: float, high: float) -> str:
     return f"{value(low)} to {value(high)}"
 
 # %% ../../nbs/source/analysis/phrases.ipynb #5b34283a
-def measure_name(measure: str, stratified: bool = False) -> str:
+def measure_name(measure: str, words: Words, stratified: bool = False) -> str:
     """An effect, in words."""
-    name = "difference in success rates" if measure == "difference" else measure.replace("-", " ")
+    name = f"difference in {words.rate}s" if measure == "difference" else measure.replace("-", " ")
     return f"common {name}" if stratified else name
 
 
-def hypothesis(plan: AnalysisPlan) -> str:
+def hypothesis(plan: AnalysisPlan, words: Words) -> str:
     """What is tested against what."""
     if plan.margin is None:
         sides = {"greater": " rather than a higher rate", "less": " rather than a lower rate"}
         return f"no difference{sides.get(plan.alternative, '')}"
     sides = {"greater": " rather than a larger one", "less": " rather than a smaller one"}
     article = "an" if plan.measure == "odds-ratio" else "a"
-    effect = f"{article} {measure_name(plan.measure)} of {plan.margin:g}"
+    effect = f"{article} {measure_name(plan.measure, words)} of {plan.margin:g}"
     return effect + sides.get(plan.alternative, "")
 
 

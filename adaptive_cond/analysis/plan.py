@@ -50,7 +50,7 @@ class AnalysisPlan(Printable):
         A method of `Analysis.compare`. A test that has an interval of its own name brings it, so
         that the two agree.
     alternative : {"two-sided", "greater", "less"}
-        "greater" means better than the reference.
+        "greater" means a higher rate than the reference's.
     confidence_level : float
         The chance with which an interval should cover.
     margin : float, optional

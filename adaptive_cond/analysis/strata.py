@@ -159,7 +159,7 @@ class StratifiedAnalysis(Printable):
         reference : int or str
             The arm to compare it with, by index or name.
         alternative : {"two-sided", "greater", "less"}
-            "greater" means that `arm` is the better.
+            "greater" means that `arm` has the higher rate.
         mid_p : bool
             Count half of the observed outcome in each tail. Conditional methods only.
         n_resamples : int, optional

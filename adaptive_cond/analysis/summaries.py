@@ -31,9 +31,9 @@ from adaptive_cond.analysis.notes import (
     without_pointers,
 )
 from .questions import estimates
+from ..designs.words import words_for
 from ..methods.results import ConfidenceIntervals
 from ..methods.table import INTERVALS, standard_estimates
-from ..trial import Trial
 
 if TYPE_CHECKING:
     from adaptive_cond.analysis.one_trial import Analysis
@@ -58,9 +58,9 @@ def arm_columns(fit: "Analysis", intervals: ConfidenceIntervals) -> dict[str, An
     }
 
 
-def _counts(trial: Trial) -> dict[str, Iterable[str]]:
-    fractions = [f"{s}/{n}" for s, n in zip(trial.successes, trial.sizes)]
-    return {"Arm": trial.arms, "Successes": fractions}
+def _counts(fit: "Analysis") -> dict[str, Iterable[str]]:
+    fractions = [f"{s}/{n}" for s, n in zip(fit.trial.successes, fit.trial.sizes)]
+    return {"Arm": fit.trial.arms, words_for(fit.design).heading: fractions}
 
 
 def arm_notes(fit: "Analysis", intervals: ConfidenceIntervals) -> list[str]:
@@ -74,9 +74,7 @@ def _unconditional_summary(
     fit: "Analysis", intervals: ConfidenceIntervals, estimate: str | None
 ) -> Summary:
     found = estimates(fit, conditional=False, also=estimate)
-    columns = _counts(fit.trial) | {
-        method.label: map(number, each.values) for method, each in found
-    }
+    columns = _counts(fit) | {method.label: map(number, each.values) for method, each in found}
     columns[f"{percent(intervals.confidence_level)} interval"] = map(interval, *intervals)
     scope = ", simultaneous" if intervals.simultaneous else ""
     facts = [
@@ -106,7 +104,7 @@ def analysis_summary(
         ("Sizes", str(fit.sizes_check)),
     ]
     columns: dict[str, Iterable[str]] = {
-        **_counts(trial),
+        **_counts(fit),
         **{method.label: map(number, found.values) for method, found in estimates(fit)},
         "SE": map(number, fit.standard_errors),
         f"{percent(intervals.confidence_level)} interval": map(interval, *intervals),

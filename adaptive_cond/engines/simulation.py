@@ -26,6 +26,7 @@ from ..course.walk import Walk
 from ..designs.allocation import draw_arms
 from ..designs.base import Design, checked_design, planned_for
 from ..designs.contract import Rule
+from ..designs.words import SUCCESSES, Words, words_for
 from .conditions import Rates, checked_conditions, checked_rates, subject_rates
 from .costs import simulation_cost
 from ..trial import Trial
@@ -67,6 +68,7 @@ class Simulation(Printable):
     selected: Ints | None = None
     closed: Bools | None = None
     _verdicts: Verdicts | None = None
+    _words: Words = SUCCESSES
 
     def trial(self, index: int = 0, *, arms: Iterable[object] | None = None) -> Trial:
         """One of the trials, ready to analyse.
@@ -108,7 +110,8 @@ class Simulation(Printable):
         size = self.assignments.shape[1]
         subjects = size if self.selected is None else f"up to {size}"
         title = f"Simulation of {len(self.sizes):,} trials of {subjects} subjects"
-        return Summary(title, (), ["Arm", "Mean size", "SD of size", "Mean successes"], rows)
+        header = ["Arm", "Mean size", "SD of size", f"Mean {self._words.many}"]
+        return Summary(title, (), header, rows)
 
 
 @one_blas_thread
@@ -143,6 +146,7 @@ def run_trials(
         checks.frozen((walk.sizes - missing).T),
         checks.frozen(assignments.T),
         checks.frozen((responses * (assignments >= 0)).T),
+        _words=words_for(rule),
     )
     if not stopping_rules(rule):
         return trials

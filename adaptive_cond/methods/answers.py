@@ -72,8 +72,8 @@ def comparison_from(
     notes = list(notes)
     if math.isnan(estimate):
         cause = (
-            "The data do not identify this effect. That happens with an empty arm, with no "
-            "successes or no failures on the two arms together, under a deterministic rule, or "
+            "The data do not identify this effect. That happens with an empty arm, when all of "
+            "the two arms' responses are alike, under a deterministic rule, or "
         )
         notes.append(
             Note("not-identified", cause + "when the " + CMLE.term + " could not be found.")

@@ -137,7 +137,7 @@ def _every_unconditional(outcomes: Outcomes, question: Question) -> Floats:
 _bootstrap = partial(
     IntervalMethod,
     called="the two bootstraps",
-    guarantee="none: it fails for an arm with no successes or no failures",
+    guarantee="none: it fails for an arm whose responses are all alike",
     options=["n_resamples"],
     suits=lambda evidence: evidence.law.engine == "exact",
     standard=True,

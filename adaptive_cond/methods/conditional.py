@@ -84,7 +84,7 @@ INTERVALS.add(
     IntervalMethod(
         name="exact",
         alias="conditional",
-        how="inverts both tails of the arm's distribution, given the arm sizes and the other arms' successes (Lane, 2019)",
+        how="inverts both tails of the arm's distribution, given the arm sizes and the other arms' counts (Lane, 2019)",
         label="exact conditional",
         guarantee="covers at least as often as stated, even among trials with these arm sizes",
         one=partial(_tails, mid_p=False),
@@ -96,7 +96,7 @@ INTERVALS.add(
 INTERVALS.add(
     IntervalMethod(
         name="mid-p",
-        how="inverts the mid-p tails of the arm's distribution, given the arm sizes and the other arms' successes",
+        how="inverts the mid-p tails of the arm's distribution, given the arm sizes and the other arms' counts",
         label="conditional mid-p",
         guarantee="none, but its coverage is usually near the stated level",
         one=partial(_tails, mid_p=True),
@@ -136,7 +136,7 @@ def _test(strata: Sequence[Evidence], question: Question) -> HypothesisTest:
     pvalues = line_pvalues(line.log_weights, alternative, question.mid_p)[:, line.observed]
     notes = []
     if (line.log_weights[0] > -np.inf).sum() == 1:
-        cause = "The sizes and the total successes fix the result, so the test has no power."
+        cause = "The sizes and the two arms' total fix the result, so the test has no power."
         notes.append(Note("no-power", cause))
     label = f"{_line_label(line, question.mid_p)} test"
     return hypothesis_test_from(
@@ -178,7 +178,7 @@ TESTS.add(
     TestMethod(
         name="conditional",
         label="conditional test",
-        how="uses the distribution of one arm's successes under the design, given the arm sizes, the two arms' total successes and those of any other arm (Lane, 2019, arXiv:1909.08364)",
+        how="uses the distribution of one arm's count under the design, given the arm sizes, the two arms' total and the count of any other arm (Lane, 2019, arXiv:1909.08364)",
         guarantee="keeps its level, even among trials with these arm sizes",
         options=["mid_p"],
         one=lambda evidence, question: _test([evidence], question),

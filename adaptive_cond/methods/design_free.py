@@ -42,7 +42,7 @@ _CAVEAT = Note(
     "anytime",
     "The anytime methods need neither the allocation rule nor the stopping rule. They fail if "
     "allocation used something that predicts the subject's own response, such as a covariate, or "
-    "if the success rates drifted over time.",
+    "if the rates drifted over time.",
 )
 
 

@@ -14,6 +14,7 @@ from .._support import checks
 from .._support.checks import Bools
 from .._support.notes import Note
 from ..course.schedule import stopping_rules
+from ..designs.words import words_for
 from ..engines.choice import choose_engine
 from ..engines.costs import steering_cost
 from ..engines.exact.counting import exact_cost, path_counts
@@ -65,10 +66,11 @@ def _test(strata: Sequence[Evidence], question: Question) -> HypothesisTest:
     if notes:  # the islands may all agree by chance, far out in a tail
         least = sampling_error(pvalues[0], question.alternative, question.draws(_DRAWS))
         error = max(float(scatter(pvalues[1:])), least)
+    total = f"total {words_for(strata[0].design).many}"
     if np.ptp(law.values[law.chances[0] > 0]) < TIED:
-        cause = "The total successes fix the result, so the test has no power."
+        cause = f"The {total} fix the result, so the test has no power."
         notes.append(Note("no-power", cause))
-    label = f"{'simulated' if error else 'exact'} test given the total successes"
+    label = f"{'simulated' if error else 'exact'} test given the {total}"
     return hypothesis_test_from(
         pvalues, float(law.observed), "total", strata[0].trial, question, label, notes, error
     )
@@ -84,9 +86,9 @@ def _rejections(outcomes: Outcomes, question: Question, alpha: float) -> Bools |
 TESTS.add(
     TestMethod(
         name="total",
-        how="uses the distribution of the signed likelihood ratio under the design, given the two arms' total successes and subjects",
+        how="uses the distribution of the signed likelihood ratio under the design, given the two arms' counts when they are added together",
         label="total test",
-        guarantee="keeps its level over all trials, and among those with this many successes",
+        guarantee="keeps its level over all trials, and among those with the same total",
         options=["n_resamples"],
         one=lambda evidence, question: _test([evidence], question),
         every=_rejections,

@@ -171,7 +171,7 @@ TESTS.add(
         how="runs the design again on the observed sequence of responses",
         assumption="the design was followed, and the subjects are in their true order",
         label="randomization test",
-        guarantee="keeps its level, even if the success rates drift over time",
+        guarantee="keeps its level, even if the rates drift over time",
         options=["statistic", "given_sizes", "n_resamples"],
         one=_test,
         every=_rejections,

@@ -177,7 +177,11 @@ class HypothesisTest(Printable):
     margin: float | None = None
 
     def _summary(self) -> Summary:
-        relation = {"two-sided": "differs from", "greater": "beats", "less": "is worse than"}
+        relation = {
+            "two-sided": "differs from",
+            "greater": "has a higher rate than",
+            "less": "has a lower rate than",
+        }
         facts = [
             (
                 "Alternative",

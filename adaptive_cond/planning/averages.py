@@ -18,7 +18,7 @@ import numpy as np
 
 from .._support import checks
 from .._support.checks import Array, Bools, Floats, Ints
-from ..course.schedule import look_sizes, stopping_rules
+from ..course.schedule import look_sizes, minimizes, stopping_rules
 from ..course.verdicts import Verdicts
 from ..engines.conditions import subject_rates
 from ..engines.exact.blocks import Counts
@@ -180,7 +180,9 @@ def shares(scenario: Scenario) -> Floats:
 def failures(scenario: Scenario) -> tuple[float, float]:
     """The mean and standard deviation of the share of the subjects who fail."""
     outcomes = scenario.outcomes()
-    counts = np.asarray(sum(outcomes.sizes.T) - sum(outcomes.successes.T))
+    counts = np.asarray(sum(outcomes.successes.T))
+    if not minimizes(scenario.settings.design):
+        counts = sum(outcomes.sizes.T) - counts
     seen = np.maximum(outcomes.sizes.sum(axis=1), 1) if outcomes.is_lossy else outcomes.subjects
     return _per_subject(scenario.weights(outcomes), counts, seen)
 

@@ -108,7 +108,7 @@ class OperatingCharacteristics(Printable):
 
     @property
     def failure_rate(self) -> float:
-        """The expected share of the subjects who fail."""
+        """The expected share of the subjects who fail, or who have an event that is to be avoided."""
         return self._failures[0]
 
     @property
@@ -415,7 +415,7 @@ class OperatingCharacteristics(Printable):
         alpha : float
             The level of the test.
         alternative : {"two-sided", "greater", "less"}
-            "greater" means that `arm` is the better.
+            "greater" means that `arm` has the higher rate.
         arm : int or str
             The arm to compare: its index, or its label in `p`.
         reference : int or str
@@ -613,7 +613,7 @@ class OperatingCharacteristics(Printable):
         alpha : float
             The level of the test.
         alternative : {"two-sided", "greater", "less"}
-            "greater" means that `arm` is the better.
+            "greater" means that `arm` has the higher rate.
         measure : {"difference", "risk-ratio", "odds-ratio"}
             The effect that `margin` is a value of.
         margin : float, optional

@@ -23,6 +23,7 @@ from .._support.labels import labels_of
 from .._support.notes import Note
 from ..analysis.phrases import sidedness
 from ..analysis.plan import AnalysisPlan
+from ..course.schedule import minimizes
 from ..designs.base import Design
 from ..inference.joint_law import exact_law
 from ..inference.z_tests import oriented
@@ -248,7 +249,7 @@ def recommend(
     alpha : float
         The level of the test.
     alternative : {"two-sided", "greater", "less"}
-        "greater" means that `arm` is the better.
+        "greater" means that `arm` has the higher rate.
     confidence_level : float
         The chance with which an interval should cover.
     arm : int or str
@@ -310,7 +311,8 @@ def recommend(
     chosen = AnalysisPlan.recommended(
         design, alternative=alternative, confidence_level=round(agreeing, 12), reference=reference
     )
-    notes = rule_notes(plan, arm if plan.p[arm] > plan.p[reference] else reference, alpha, seed)
+    is_better = (plan.p[arm] > plan.p[reference]) != minimizes(design)
+    notes = rule_notes(plan, arm if is_better else reference, alpha, seed)
     if abs(agreeing - confidence_level) > 1e-9:
         cause = f"A {sidedness(chosen)} test at {alpha:g} agrees with a {percent(chosen.confidence_level)} interval, "
         notes.append(

@@ -223,7 +223,7 @@ def sample_size(
     alpha : float
         The level of the test.
     alternative : {"two-sided", "greater", "less"}
-        "greater" means that `arm` is the better.
+        "greater" means that `arm` has the higher rate.
     arm : int or str
         The arm to compare: its index, or its label in `p`.
     reference : int or str

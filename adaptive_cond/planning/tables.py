@@ -14,7 +14,8 @@ import numpy as np
 
 from .._support import checks
 from .._support.display import Summary, number
-from ..course.schedule import stopping_rules
+from ..course.schedule import minimizes, stopping_rules
+from ..designs.words import words_for
 from ..methods.results import ALTERNATIVES
 from ..methods.table import ESTIMATES, INTERVALS, TESTS, Question, standard_estimates
 from .settings import METHODS, Settings
@@ -143,12 +144,17 @@ def plan_summary(
         return f"{text} ± {number(np.ravel(plan.standard_error(name))[k], 4)}"
 
     simulated = f" ({settings.n_trials:,} trials, seed {settings.seed})"
+    words = words_for(plan.design)
+    bad = "Event" if minimizes(plan.design) else "Failure"
     facts = [
         ("Design", str(plan.design)),
         ("Engine", plan.engine if plan.engine == "exact" else plan.engine + simulated),
-        ("Failure rate", f"{shown('failure_rate')} (sd {number(plan.failure_rate_sd)})"),
+        (f"{bad} rate", f"{shown('failure_rate')} (sd {number(plan.failure_rate_sd)})"),
         ("Chance of an empty arm", shown("empty_arm_probability")),
-        ("Chance of an arm with no successes or no failures", shown("boundary_probability")),
+        (
+            f"Chance of an arm with no {words.many} or no {words.others}",
+            shown("boundary_probability"),
+        ),
     ]
     names = plan.arms
     rows = [

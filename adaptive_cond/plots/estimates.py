@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from .._support.display import percent
 from ..analysis.one_trial import Analysis
+from ..designs.words import words_for
 from ..methods.results import ConfidenceIntervals
 from ..methods.table import EXACT, INTERVALS
 from .style import COLOURS, axes_or_new, plain_text
@@ -65,7 +66,8 @@ def draw_forest(
     ax.plot(analysis.umle, rows + 0.22, "^", color=COLOURS["umle"], markersize=8, label=names[1])
     counts = zip(trial.arms, trial.successes, trial.sizes)
     ax.set_yticks(rows, [f"{plain_text(arm)} ({s}/{n})" for arm, s, n in counts])
-    label = f"Success probability, with {percent(intervals.confidence_level)} {intervals.label} intervals"
+    counted = words_for(analysis.design).one.capitalize()
+    label = f"{counted} probability, with {percent(intervals.confidence_level)} {intervals.label} intervals"
     ax.set(xlim=(-0.03, 1.03), ylim=(trial.n_arms - 0.4, -0.5), xlabel=label)
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False)
     return ax

@@ -29,6 +29,7 @@ from ..designs.allocation import burn_in_places
 from ..designs.base import Design, checked_design
 from ..designs.looks import Look
 from ..designs.stopping import BayesianRule, Superiority, ZBoundary, at_look
+from ..designs.words import SUCCESSES, Words
 from ..planning.characteristics import OperatingCharacteristics
 from .style import axes_or_new, figure_or_new, plain_legend, plain_text
 from ..stages import Stages
@@ -203,7 +204,7 @@ def course(
     return figure
 
 # %% ../../nbs/source/plots/looks.ipynb #28164c9f
-def stage_rates(stages: Stages, arms: Sequence[str], ax: Axes) -> Axes:
+def stage_rates(stages: Stages, arms: Sequence[str], words: Words, ax: Axes) -> Axes:
     """Each arm's success rate within each stage, with Wilson's 95% interval."""
     numbers, z = np.arange(1, len(stages) + 1), special.ndtri(0.975)
     sizes = np.where(stages.sizes, stages.sizes, np.nan)
@@ -220,13 +221,18 @@ def stage_rates(stages: Stages, arms: Sequence[str], ax: Axes) -> Axes:
             alpha=0.45,
         )
         ax.plot(places, rates[:, arm], label=name, **style)
-    ax.set(xlabel="Stage", ylabel="Success rate", ylim=(-0.04, 1.04), xlim=(0.5, len(stages) + 0.5))
+    ax.set(
+        xlabel="Stage",
+        ylabel=words.rate.capitalize(),
+        ylim=(-0.04, 1.04),
+        xlim=(0.5, len(stages) + 0.5),
+    )
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     plain_legend(ax, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
     return ax
 
 
-def accrual(trial: Trial, *, figure: Figure | None = None) -> Figure:
+def accrual(trial: Trial, words: Words = SUCCESSES, *, figure: Figure | None = None) -> Figure:
     """Each arm's success rate and size, as the subjects of a trial in known order came in."""
     if trial.assignments is None or trial.responses is None:
         raise ValueError("This plot needs the order of the subjects, but the trial has only counts")
@@ -243,7 +249,7 @@ def accrual(trial: Trial, *, figure: Figure | None = None) -> Figure:
         }
         upper.step(subjects, wins / np.where(sizes, sizes, np.nan), label=name, **style)
         lower.step(subjects, sizes, **style)
-    upper.set(ylabel="Success rate", ylim=(-0.04, 1.04))
+    upper.set(ylabel=words.rate.capitalize(), ylim=(-0.04, 1.04))
     lower.set(xlabel="Subjects so far", ylabel="Subjects on the arm")
     plain_legend(upper, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
     return figure

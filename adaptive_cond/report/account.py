@@ -17,9 +17,11 @@ from ..analysis.one_trial import Analysis
 from ..analysis.phrases import p_figure, p_is
 from ..analysis.plan import AnalysisPlan
 from ..course.schedule import horizon, stopping_rules
+from ..designs.words import words_for
 from ..engines.costs import LISTING, RANKING
 from ..engines.exact.counting import law_cost
 from ..inference.bootstrap import observed_rates
+from ..inference.null_values import TIED
 from ..planning.planner import operating_characteristics
 from .figures import stages_figure
 from .wording import table, tag
@@ -92,7 +94,7 @@ def stages_pvalue(stages: Stages) -> float:
     if not statistics:
         return math.nan
     total = np.sum(statistics, axis=0)
-    return float(np.mean(total >= total[0] * (1 - 1e-9)))
+    return float(np.mean(total >= total[0] - TIED))
 
 
 def stages_section(fit: Analysis) -> str:
@@ -122,7 +124,8 @@ def stages_section(fit: Analysis) -> str:
     if fit.as_run.overrun:
         said += " The picture shows those who overran as a last stage."
     counts = table(["Stage", "Subjects", *arms, "Missing"], rows)
-    return tag("h3", "The stages") + counts + tag("p", said) + stages_figure(stages, arms)
+    picture = stages_figure(stages, arms, words_for(fit.design))
+    return tag("h3", "The stages") + counts + tag("p", said) + picture
 
 # %% ../../nbs/source/report/account.ipynb #a14087ab
 _PATIENCE, _TRIALS = 2, 2000  # seconds for an exact law, and the trials that stand in for one

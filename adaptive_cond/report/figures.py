@@ -22,6 +22,7 @@ from ..analysis.one_trial import Analysis
 from ..analysis.phrases import measure_name
 from ..course.schedule import has_looks
 from ..designs.contract import traits
+from ..designs.words import Words, words_for
 from ..methods.results import Comparison
 from ..methods.table import EffectMethod
 from ..plots.estimates import draw_forest
@@ -83,7 +84,7 @@ def effects_figure(
         ax.tick_params(axis="x", which="minor", labelbottom=False)
     ax.set_yticks(range(len(rows)), [name for name, _, _ in rows])
     ax.set_xlabel(
-        f"{measure_name(plan.measure, study.stratified).capitalize()}, against {plain_text(plan.reference)}"
+        f"{measure_name(plan.measure, study.words, study.stratified).capitalize()}, against {plain_text(plan.reference)}"
     )
     margin = "" if plan.margin is None else " The dotted line is the margin."
     return _picture(
@@ -98,17 +99,19 @@ def arms_figure(study: Study, fit: Analysis) -> str:
     ax = draw_forest(
         fit, study.intervals(fit), figure.subplots(), ("Conditional estimate", "Observed rate")
     )
-    ax.set_xlabel("Success rate")
-    return _picture(figure, "Each arm's success rate, with the interval from the table above.")
+    ax.set_xlabel(study.words.rate.capitalize())
+    return _picture(
+        figure, f"Each arm's {study.words.rate}, with the interval from the table above."
+    )
 
 
-def stages_figure(stages: Stages, arms: Sequence[str]) -> str:
+def stages_figure(stages: Stages, arms: Sequence[str], words: Words) -> str:
     """Each arm's rate within each stage."""
     figure = _figure(2.6)
-    stage_rates(stages, arms, figure.subplots())
+    stage_rates(stages, arms, words, figure.subplots())
     return _picture(
         figure,
-        "Each arm's success rate within each stage, with a rough 95% interval. Rates that move together suggest a drift.",
+        f"Each arm's {words.rate} within each stage, with a rough 95% interval. Rates that move together suggest a drift.",
     )
 
 
@@ -134,7 +137,7 @@ def course_figure(fit: Analysis) -> str:
         return tag(
             "p", "The order of the subjects is not known, so the trial's course cannot be drawn."
         )
-    accrual(trial, figure=figure)
+    accrual(trial, words := words_for(fit.design), figure=figure)
     return _picture(
-        figure, "Above, each arm's success rate so far. Below, its number of subjects so far."
+        figure, f"Above, each arm's {words.rate} so far. Below, its number of subjects so far."
     )

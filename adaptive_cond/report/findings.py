@@ -18,10 +18,11 @@ from ..analysis.notes import without_pointers
 from ..analysis.one_trial import Analysis
 from ..analysis.phrases import span, value
 from ..analysis.plan import AnalysisPlan
-from ..analysis.primary import PrimaryResult, fits_of
+from ..analysis.primary import PrimaryResult, fits_of, words_of
 from ..analysis.questions import estimates
 from ..analysis.strata import StratifiedAnalysis
 from ..analysis.summaries import arm_notes
+from ..designs.words import Words
 from ..methods.answers import with_holm
 from ..methods.results import ConfidenceIntervals, HypothesisTest
 from ..methods.table import INTERVALS, TESTS, Estimates
@@ -39,6 +40,11 @@ class Study(NamedTuple):
     def fits(self) -> Mapping[str, Analysis]:
         """Each stratum's analysis."""
         return fits_of(self.result)
+
+    @property
+    def words(self) -> Words:
+        """What it calls the responses."""
+        return words_of(self.result)
 
     @property
     def stratified(self) -> bool:
@@ -103,7 +109,7 @@ def arms_table(study: Study, fit: Analysis) -> str:
     trial, intervals = fit.trial, study.intervals(fit)
     columns = {
         "Arm": trial.arms,
-        "Successes": [f"{s}/{n}" for s, n in zip(trial.successes, trial.sizes)],
+        study.words.heading: [f"{s}/{n}" for s, n in zip(trial.successes, trial.sizes)],
     }
     key = ""
     conditional = INTERVALS[intervals.method].needs == "law"

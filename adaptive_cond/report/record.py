@@ -80,7 +80,7 @@ def _design_sentences(study: Study) -> Iterator[str]:
 def _test_sentences(study: Study) -> Iterator[str]:
     plan, test = study.plan, TESTS[study.plan.test]
     arms = in_words([spoken(each.arm) for each in study.primary.comparisons])
-    yield f"The primary analysis compared {arms} with {spoken(str(plan.reference))}, by a {sidedness(plan)} {test.label} of {hypothesis(plan)}."
+    yield f"The primary analysis compared {arms} with {spoken(str(plan.reference))}, by a {sidedness(plan)} {test.label} of {hypothesis(plan, study.words)}."
     if test.how:
         yield f"This test {test.how}."
     if test.needs != "nothing" and any(stopping_rules(fit.design) for fit in study.fits.values()):
@@ -99,7 +99,7 @@ def _test_sentences(study: Study) -> Iterator[str]:
 def _interval_sentences(study: Study) -> Iterator[str]:
     plan = study.plan
     effect, interval = planned_effect(plan), INTERVALS[plan.interval]
-    yield f"The {percent(plan.confidence_level)} interval for the {measure_name(plan.measure, study.stratified)} {effect.how or 'is the ' + effect.label}."
+    yield f"The {percent(plan.confidence_level)} interval for the {measure_name(plan.measure, study.words, study.stratified)} {effect.how or 'is the ' + effect.label}."
     if study.primary.comparisons[0].simulated:
         yield "Its limits were simulated."
     if plan.estimate and (estimate := ESTIMATES.named(plan.estimate)).how:

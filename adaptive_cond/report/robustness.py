@@ -255,13 +255,13 @@ def missing_check(study: Study, fit: Analysis) -> Check:
         return Check()
     header = [
         "Case",
-        "Successes",
+        study.words.heading,
         "Observed effect",
         f"{percent(plan.confidence_level)} interval",
         "The last look's rule",
     ]
     key = (
-        "The worst case makes the arm's missing responses failures, and the reference's successes. The best "
+        f"The worst case makes the arm's missing responses {study.words.bad}, and the reference's {study.words.good}. The best "
         "does the reverse. The interval is the anytime one, which needs no rule, and is much wider than the primary one."
     )
     html = tag("h3", "If the missing responses were known") + table(header[: len(rows[0][0])], rows)

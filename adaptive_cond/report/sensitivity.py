@@ -149,7 +149,8 @@ def comparison_tables(
     named = []
     for method, measure, found in effects:
         how = _title(method, found).removesuffix(" interval")
-        named.append((f"{capital(measure_name(measure, study.stratified))}, {how}", method, found))
+        name = measure_name(measure, study.words, study.stratified)
+        named.append((f"{capital(name)}, {how}", method, found))
     header = ["Effect and method", "Estimate", f"{percent(plan.confidence_level)} interval"]
     first = _table(["Test", f"{capital(sidedness(plan))} p"], tests, said)
     return first + _table(header, named, said)

@@ -1,8 +1,12 @@
 """A design that avoids an event is the mirror image of one that seeks a success."""
 
+import re
+from base64 import b64decode
+
 import numpy as np
 import pytest
 from enumeration import RULES
+from examples import RPW, SMALL
 from numpy.testing import assert_allclose
 
 import adaptive_cond as ac
@@ -75,3 +79,22 @@ def test_the_primary_result_is_mirrored():
     assert_allclose(
         [died.estimate, died.low, died.high], [-lived.estimate, -lived.high, -lived.low], atol=1e-4
     )
+
+
+def shown(page):
+    """A page's text, with that of its pictures."""
+    pictures = re.findall(r"base64,([^\"]+)", page)
+    return re.sub(r"base64,[^\"]+", "", page) + "".join(b64decode(x).decode() for x in pictures)
+
+
+@pytest.mark.parametrize("has_looks", [True, False])
+def test_nothing_that_is_shown_calls_an_event_a_success(has_looks):
+    design = (SMALL if has_looks else RPW).minimizing()
+    trials = design.simulate(30, (0.6, 0.3), n_trials=20, dropout=0.05 * has_looks, rng=3)
+    trial = trials.trial(int(trials.sizes.sum(axis=1).argmax()))
+    fit, plan = ac.analyze(trial, design), ac.operating_characteristics(design, 30, (0.6, 0.3))
+    parts = fit, fit.test("total", alternative="less"), ac.interim(trial, design), trials, plan
+    text = "\n".join([*map(str, parts), ac.plots.forest(fit).get_xlabel(), shown(fit.report())])
+    assert "event rate" in text
+    assert not re.findall(r".{0,40}(?:success|failure|beats 0|worse than).{0,40}", text, re.I)
+    assert plan.failure_rate < 0.45
