@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from .._support.display import Printable, Summary, in_words, spoken
 from .._support.notes import sentences
-from .look_table import with_names
+from .look_table import rule_in_words
 from ..course.as_run import AsRun
 from ..course.replay import NOT_AS_STATED, STILL_RUNNING, as_ended, last_look
 from ..course.restating import check_opening
@@ -26,7 +26,6 @@ from adaptive_cond.course.schedule import (
 from ..course.verdicts import NumberedVerdict, Verdict
 from ..designs.base import Design, planned_for
 from ..designs.looks import Look
-from ..designs.stopping import BayesianRule
 from ..trial import Trial, responded
 
 # %% ../../nbs/source/analysis/ending.ipynb #aab28da4
@@ -37,7 +36,8 @@ class Ending(Printable):
     Attributes
     ----------
     look : int
-        The look at which it ended, counted from 1.
+        The look at which it ended, counted from 1. If the last look was repeated, and the data do
+        not tell which repeat ended the trial, it is the earliest that could have.
     size : int
         Its number of subjects.
     planned : int or None
@@ -66,6 +66,7 @@ class Ending(Printable):
     selected: str | None
     closed: tuple[str, ...]
     unit: str = "subjects"
+    _repeats_left: int = 0
 
     @property
     def early(self) -> bool:
@@ -73,7 +74,7 @@ class Ending(Printable):
         return self.size != self.planned
 
     def _summary(self) -> Summary:
-        look = f"look {self.look}" if self.early else f"look {self.look}, the last"
+        look = f"look {self.look}" + ("" if self.early or self._repeats_left else ", the last")
         size = f"{self.size} of {self.planned}" if self.early and self.planned else self.size
         where = f"at {look}, after {size} {self.unit}"
         if len(self.reasons) == 1:
@@ -91,9 +92,11 @@ def _closed(trial: Trial, verdicts: Collection[Verdict]) -> tuple[str, ...]:
 def _reason(trial: Trial, design: Design, verdict: Verdict) -> str:
     why = "it reached its planned size"
     if verdict.reason is not None:
-        rule = with_names(str(stopping_rules(design)[verdict.reason]), trial.arms)
+        rule = rule_in_words(design, verdict.reason, trial.arms)
         chosen = "no arm" if verdict.selected is None else spoken(trial.arms[verdict.selected])
         why = f"{chosen} was selected, by the rule to {rule}"
+    if verdict.control not in (None, verdict.selected):
+        why += f", with {spoken(trial.arms[verdict.control or 0])} as the control"
     closed = list(map(spoken, _closed(trial, [verdict])))
     return f"{in_words(closed)} had been closed and {why}" if closed else why
 
@@ -105,24 +108,29 @@ def ending_of(trial: Trial, design: Design, verdicts: Collection[Verdict]) -> En
     schedule = Schedule(design, trial.n)
     choices = {verdict.selected for verdict in verdicts}
     selected = choices.pop() if len(choices) == 1 else None
-    reasons = (_reason(trial, design, each) for each in sorted(verdicts, key=NumberedVerdict.of))
+    first, repeats = 1 + (schedule.last.look or 0), {verdict.repeat for verdict in verdicts}
+    reasons = (
+        _reason(trial, design, each) + f" (look {first + each.repeat})" * (len(repeats) > 1)
+        for each in sorted(verdicts, key=lambda each: (each.repeat, NumberedVerdict.of(each)))
+    )
     return Ending(
-        look=1 + (schedule.last.look or 0),
+        look=first + min(repeats, default=0),
         size=trial.n,
         planned=schedule.told_size or None,
         reasons=tuple(dict.fromkeys(reasons)),
         selected=None if selected is None else trial.arms[selected],
         closed=_closed(trial, verdicts),
         unit="responses" if trial.missing.any() else "subjects",
+        _repeats_left=len(schedule.follow_ups) - min(repeats, default=0),
     )
 
 # %% ../../nbs/source/analysis/ending.ipynb #af2daeb2
 def _no_rule_fired(trial: Trial, design: Design, look: Look) -> ValueError:
     watched = [
-        f"{trial.arms[k] if k >= 0 else 'the trial'} has {rule.quantity()} = {float(chance):.4f}"
+        f"{trial.arms[k] if k >= 0 else 'the trial'} has {watch.quantity} = {value:.4f}"
         for rule in stopping_rules(design)
-        if isinstance(rule, BayesianRule)
-        for k, chance in rule.chances(look).items()
+        for watch in rule.watches(look)[:1]
+        for k, value in watch.values.items()
     ]
     found = f": {in_words(watched)}" if watched else ""
     return ValueError(

@@ -17,17 +17,17 @@ from .._support.checks import Floats
 from .._support.display import Printable, Summary, in_words, spoken
 from .._support.notes import Note, sentences
 from .fitting import checked_trial
-from .look_table import look_rows, look_summary, with_names
+from .look_table import look_rows, look_summary, rule_in_words
 from ..course.as_run import followed_rules
 from ..course.held_looks import Held, counts_so_far, hold_look, stage_at_fault, timeline
 from ..course.restating import check_opening
-from ..course.schedule import delay_at, is_blocked, stopping_rules
+from ..course.schedule import delay_at, is_blocked, stopping_rules, with_repeats
 from ..course.verdicts import Verdict, decide
 from ..designs.allocation import burn_in_places
 from ..designs.base import Design, binding_only, checked_design, planned_for
 from ..designs.contract import traits
 from ..designs.rules.unknown import UnknownDesign
-from ..trial import Trial, enrolled
+from ..trial import Trial, enrolled, log_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -70,6 +70,12 @@ class Interim(Printable):
     _design: Design
     _looks: tuple[Held, ...]
 
+    @property
+    def control(self) -> str | None:
+        """The arm that is now the control, if one has been promoted."""
+        arm = self._looks[-1].verdict.control if self._looks else None
+        return None if arm is None else self._trial.arms[arm]
+
     def to_frame(self) -> "DataFrame":
         """A row for each arm at each look whose counts are known.
 
@@ -92,13 +98,18 @@ class Interim(Printable):
         arms, said = self._trial.arms, []
         if self.closed:
             said.append(f"The rules have closed {in_words(list(map(spoken, self.closed)))}.")
+        if self.control is not None:
+            said.append(f"The control is now {spoken(self.control)}.")
+        if self._looks and self._looks[-1].awaits_repeat:
+            wait = "Recruitment has ended. The next look is held when more responses are in."
+            return sentences(*said, wait)
         if self.verdict == "continue":
             shares = _shares(arms, self.next_probabilities)
             until = f", until the look at {self.next_look} subjects" if self.next_look else ""
             return sentences(*said, f"Allocate with probability {shares}{until}.")
         if not self._looks or (reason := self._looks[-1].verdict.reason) is None:
             return sentences(*said, "The trial has reached its planned size.")
-        rule = with_names(str(stopping_rules(self._design)[reason]), arms)
+        rule = rule_in_words(self._design, reason, arms)
         chosen = "no arm" if self.selected is None else spoken(self.selected)
         return sentences(*said, f"The trial ends with {chosen} selected, by the rule to {rule}.")
 
@@ -111,11 +122,22 @@ class Interim(Printable):
         )
 
 # %% ../../nbs/source/analysis/monitoring.ipynb #a434cebd
+def _repeats_due(trial: Trial, design: Design, ends: list[int]) -> list[int]:
+    """A repeated look is due once the last subject that it sees, or a later one, has a response."""
+    if log := log_of(trial):
+        answered = np.flatnonzero(log.responses >= 0).max(initial=-1) + 1
+    else:
+        answered = trial.n
+    repeats = list(enumerate(with_repeats(design, ends)))[len(ends) :]
+    return [end for number, end in repeats if end - delay_at(design, number) <= answered]
+
+
 def _decision_points(trial: Trial, design: Design, n: int | None) -> tuple[list[int], list[int]]:
     """The subjects at each look so far, and at each planned one. An unknown planned size is 0."""
     total = enrolled(trial)
     if design.looks:
-        return timeline(trial, design, running=True).ends, list(design.looks)
+        ends = timeline(trial, design, running=True).ends
+        return [*ends, *_repeats_due(trial, design, ends)], list(design.looks)
     ends = [end for end in range(design.burn_in, total + 1, design.batch_size) if end]
     if n == total and total not in ends:
         ends.append(total)
@@ -184,7 +206,8 @@ def _held(
         raise ValueError(
             f"{fault} Check the data. If the board set the rules aside, state the design that it is now following."
         )
-    if ends and (not held or held[-1].subjects != ends[-1]):
+    is_known = held and held[-1].subjects == ends[-1]
+    if ends and (not is_known or (held[-1].awaits_repeat and len(held) < len(ends))):
         raise _unknown_counts(f"the look at {ends[-1]} subjects" if extra else "each look")
     notes: list[str] = []
     if held and not extra:
@@ -244,8 +267,11 @@ def interim(trial: Trial, design: Design, *, n: int | None = None) -> Interim:
     if aims is not None and held and (design.uses_last or traits(design).hidden):
         aims = _after_the_last(trial, design, n)
         held[-1] = held[-1]._replace(aims=aims)
-    if aims is not None and is_blocked(design) and enrolled(trial) >= design.burn_in:
+    if aims is not None and aims.any() and is_blocked(design) and enrolled(trial) >= design.burn_in:
         notes.append(Note("block", "The stage is a permuted block, with these shares."))
+    if held and held[-1].awaits_repeat:
+        cause = "That look waits for the last subject that it is to see."
+        notes.append(Note("awaited", cause, "If that response will never come, analyse the trial."))
     if count := trial.missing.sum():
         notes.append(
             Note("missing", f"The rules do not see the subjects with no response ({count}).")

@@ -25,7 +25,7 @@ from adaptive_cond.course.held_looks import (
 )
 from .replay import NOT_AS_STATED, STILL_RUNNING, replay
 from .restating import restated_looks, restated_opening
-from .schedule import look_sizes, stopping_rules
+from .schedule import look_sizes, stage_ends, stopping_rules, with_repeats
 from ..designs.base import Design, binding_only, planned_for, retimed
 from ..designs.rules.unknown import UnknownDesign
 from ..stages import Stages, joined
@@ -64,7 +64,8 @@ class AsRun(NamedTuple):
     @property
     def last(self) -> Held | None:
         """The deciding look, if its counts are known."""
-        return next((each for each in self.held if each.subjects == enrolled(self.trial)), None)
+        found = (each for each in self.held if each.subjects == enrolled(self.trial))
+        return next((each for each in found if not each.awaits_repeat), None)
 
 
 def as_stated(trial: Trial, design: Design) -> AsRun:
@@ -126,7 +127,7 @@ def followed_rules(
 
 # %% ../../nbs/source/course/as_run.ipynb #8e99cce4
 def _off_schedule(trial: Trial, design: Design) -> ValueError:
-    total, looks = enrolled(trial), list(design.looks)
+    total, looks = enrolled(trial), list(stage_ends(design))
     nearest = min(range(len(looks)), key=lambda number: abs(looks[number] - total))
     moved = looks[:nearest] + [look + total - looks[nearest] for look in looks[nearest:]]
     stages = Wording("Trial.from_stages or read_trial(stage=)", command="--stage")
@@ -187,14 +188,14 @@ def _counts_responses(trial: Trial, design: Design) -> bool:
 
 def _overrun(trial: Trial, design: Design, line: Timeline, held: Sequence[Held]) -> Note:
     """The note on the subjects after the last look. Refuses them if that look did not end the trial."""
-    reached = len(line.ends)
+    reached, looks = len(line.ends), stage_ends(design)
     last = held[-1] if held and held[-1].look.number == reached - 1 else None
-    is_over = reached == len(design.looks) or last is None or last.verdict.ended
+    is_over = reached == len(looks) or last is None or last.verdict.ended
     if not (reached and divided(trial, line.ends[-1:])):
         raise _off_schedule(trial, design)
-    if not (is_over and (stopping_rules(design) or reached == len(design.looks))):
+    if not (is_over and (stopping_rules(design) or reached == len(looks))):
         raise _unfinished(line, enrolled(trial))
-    if 2 * line.extra > planned_stage(design.looks, reached):
+    if 2 * line.extra > planned_stage(looks, reached):
         raise ValueError(
             f"The trial went on after {line.ends[-1]} subjects, where it was to end, with "
             f"{line.extra} more. That is too many for an overrun. " + NOT_AS_STATED
@@ -207,12 +208,14 @@ def _overrun(trial: Trial, design: Design, line: Timeline, held: Sequence[Held])
 
 
 def _with_looks(whole: Trial, stated: Design) -> AsRun:
-    line, looks = timeline(whole, stated), stated.looks
+    line, looks = timeline(whole, stated), stage_ends(stated)
     is_slight = 0 < 2 * line.extra <= planned_stage(looks, len(looks))
     is_late = is_slight and len(line.ends) == len(looks)
     if is_late and not stopping_rules(stated) and (whole.stages or log_of(whole)):
         line = Timeline([*line.ends[:-1], enrolled(whole)], line.opening, 0)  # nothing was decided
-    design, held, notes = followed_rules(whole, stated, line.ends, looks)
+    design, held, notes = followed_rules(
+        whole, stated, with_repeats(stated, line.ends), stated.looks
+    )
     if fault := stage_at_fault(whole, design, line.ends, held):
         if whole.assignments is not None and not whole.stages:
             # A replay names the subject at fault.

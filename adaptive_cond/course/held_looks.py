@@ -12,7 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.checks import Floats
-from .schedule import closes_arms, delay_at, is_blocked, stopping_rules
+from adaptive_cond.course.schedule import (
+    closes_arms,
+    delay_at,
+    is_blocked,
+    stage_ends,
+    stopping_rules,
+)
 from .verdicts import Verdict, decide
 from ..designs.allocation import next_probabilities
 from ..designs.base import Design
@@ -54,7 +60,7 @@ def _far_off(number: int, size: int, looks: Sequence[int]) -> ValueError:
 # %% ../../nbs/source/course/held_looks.ipynb #fba641f3
 def timeline(trial: Trial, design: Design, running: bool = False) -> Timeline:
     """The timeline of a trial, under a design that states its looks."""
-    looks, opening, total = design.looks, design.burn_in, enrolled(trial)
+    looks, opening, total = stage_ends(design), design.burn_in, enrolled(trial)
     ends = [look for look in looks if look <= total]
     if trial.stages is not None:
         ends = trial.stages.ends.tolist()
@@ -84,7 +90,12 @@ class Held(NamedTuple):
     counts: Stages  # of all of the subjects so far, as one stage
     look: Look  # the responses that it saw
     verdict: Verdict
-    aims: Floats | None  # the probabilities for the next stage, if there is one
+    aims: Floats | None  # the probabilities that follow, if the trial goes on: 0 before a repeat
+
+    @property
+    def awaits_repeat(self) -> bool:
+        """Whether recruitment has ended, and the look is to be held again."""
+        return self.aims is not None and not self.aims.any()
 
     @property
     def subjects(self) -> int:
@@ -104,9 +115,11 @@ def hold_look(design: Design, counts: Stages, look: Look, looks: Sequence[int]) 
     verdict = decide(stopping_rules(design), look).item()
     if verdict.ended or look.number + 1 == len(looks):
         return Held(counts, look, verdict, None)
+    if looks[look.number] == looks[look.number + 1]:
+        return Held(counts, look, verdict, np.zeros(design.n_arms))
     when = looks[look.number], looks[-1]
     history = History(look.successes, look.sizes, list(counts.assigned[0]), *when)
-    aims = np.array(next_probabilities(design, history, verdict.open), float)
+    aims = np.array(next_probabilities(design, history, verdict.open, verdict.control), float)
     return Held(counts, look, verdict, aims)
 
 
@@ -120,7 +133,8 @@ def hold_looks(
         if delay := delay_at(design, number):
             seen = counts_so_far(trial, end - delay)
         if counts is None or seen is None:
-            if closes_arms(design) and trial.n_arms > 2:
+            # What this look decided may then have left no trace in the later counts.
+            if (closes_arms(design) and trial.n_arms > 2) or end in ends[number + 1 :]:
                 break
             continue
         look = verdict.next_look(design, number, list(seen.successes[0]), list(seen.sizes[0]))
@@ -134,7 +148,7 @@ def stage_at_fault(trial: Trial, design: Design, ends: Sequence[int], held: list
     """A sentence on the first stage that these looks do not allow, if there is one."""
     for each in held:
         number = each.look.number + 1
-        if number == len(ends):
+        if number >= len(set(ends)):
             break
         if each.verdict.reason is not None:
             rule = stopping_rules(design)[each.verdict.reason]

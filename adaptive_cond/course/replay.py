@@ -68,6 +68,14 @@ def _impossible(design: Rule, trial: Trial, subject: int, arm: int, faced: Float
     return ValueError(sentences(cause, advice, NOT_AS_STATED if has_looks(design) else ""))
 
 
+def _latest_look(walk: Walk, before: Verdict, number: int) -> Look:
+    """The look that a walk of one trial has just held, which may be a repeat, with plain counts."""
+    if (look := walk.look) is None:  # there are no rules
+        return before.next_look(walk.design, number, *walk.seen(0))
+    successes, sizes = np.array([look.successes, look.sizes])[..., 0]
+    return look.changed(successes=list(successes), sizes=list(sizes))
+
+
 def replay(design: Rule, trial: Trial) -> Course:
     """Run an ordered trial through its design. Refuses one that the design could not have produced."""
     assert trial.assignments is not None and trial.responses is not None
@@ -89,8 +97,7 @@ def replay(design: Rule, trial: Trial) -> Course:
                 raise _impossible(design, trial, subject, arm, course.faced[subject])
             walk.advance(np.array([arm]), trial.responses[subject : subject + 1] == 1)
         if stage.look is not None:
-            look = before.next_look(design, stage.look, *walk.seen(0))
-            course.looks[stage.end] = look, walk.verdicts.item()
+            course.looks[stage.end] = _latest_look(walk, before, stage.look), walk.verdicts.item()
     return course
 
 # %% ../../nbs/source/course/replay.ipynb #87e9fbf0

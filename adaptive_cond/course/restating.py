@@ -16,7 +16,7 @@ from .._support.display import in_words
 from .._support.notes import Note, sentences
 from .held_looks import Timeline
 from .replay import NOT_AS_STATED
-from .schedule import delay_at, is_blocked
+from .schedule import delay_at, is_blocked, stage_ends, with_repeats
 from ..designs.allocation import burn_in_places
 from ..designs.base import Design, retimed
 from ..designs.contract import traits
@@ -118,7 +118,7 @@ def _explained(trial: Trial, design: Design, changes: str, cuts: list[int], why:
 # %% ../../nbs/source/course/restating.ipynb #9b0a40bd
 def restated_looks(trial: Trial, design: Design, line: Timeline) -> Restated:
     """A design with looks, for a trial that ends at the last look of its timeline."""
-    looks, reached = design.looks, len(line.ends)
+    looks, reached = stage_ends(design), len(line.ends)
     ends = [*line.ends, *(line.ends[-1] + look - looks[reached - 1] for look in looks[reached:])]
     gaps = _gaps_of(trial, burn_in_places(design))
     is_on_time = (ends, line.opening) == (list(looks), design.burn_in)
@@ -129,8 +129,8 @@ def restated_looks(trial: Trial, design: Design, line: Timeline) -> Restated:
     seen = [gaps.seen(end) for end in ends]
     for number in np.flatnonzero(np.diff([0, *seen]) <= 0):
         raise ValueError(f"No subject in stage {number + 1} has a response. " + NOT_AS_STATED)
-    cuts = [end - delay_at(design, number) for number, end in enumerate(ends)]
-    lags = tuple(count - gaps.seen(cut) for count, cut in zip(seen, cuts))
+    cuts = [end - delay_at(design, number) for number, end in enumerate(with_repeats(design, ends))]
+    lags = tuple(count - gaps.seen(cut) for count, cut in zip(with_repeats(design, seen), cuts))
     conduct: dict[str, Any] = {"looks": tuple(seen), "lags": lags if any(lags) else ()}
     why = _why_approximate(trial, design)
     if isinstance(design, FixedSizes):

@@ -25,8 +25,9 @@ from ..designs.contract import Rule
 from ..designs.looks import StoppingRule
 
 # %% auto #0
-__all__ = ['Stage', 'stopping_rules', 'minimizes', 'delay_at', 'is_blocked', 'closes_arms', 'has_looks', 'is_prompt', 'horizon',
-           'lacks_planned_size', 'planned_size', 'Schedule', 'look_sizes']
+__all__ = ['Stage', 'stopping_rules', 'minimizes', 'promotes', 'first_control', 'delay_at', 'stage_ends', 'with_repeats',
+           'is_blocked', 'closes_arms', 'has_looks', 'is_prompt', 'horizon', 'lacks_planned_size', 'planned_size',
+           'Schedule', 'look_sizes']
 
 # %% ../../nbs/source/course/schedule.ipynb #9fc34e91
 class Stage(NamedTuple):
@@ -68,9 +69,30 @@ def minimizes(design: Rule) -> bool:
     return design.conduct.minimizes
 
 
+def promotes(design: Rule) -> bool:
+    """Whether a superior arm can become the control."""
+    return design.conduct.promotes
+
+
+def first_control(design: Rule) -> int:
+    """The arm that the rules compare with at the start, or else the first."""
+    return design.conduct.control
+
+
 def delay_at(design: Rule, look: int) -> int:
     """How many responses are still out at a look, which is counted from 0."""
     return design.conduct.lags[look] if design.conduct.lags else design.delay
+
+
+def stage_ends(design: Rule) -> tuple[int, ...]:
+    """The size at each stated look, with a repeated one just once."""
+    return design.conduct.looks
+
+
+def with_repeats(design: Rule, ends: Sequence[int]) -> list[int]:
+    """The sizes at a trial's looks, with any repeats if it has reached the last."""
+    has_reached = len(ends) == len(design.conduct.looks)
+    return [*ends, *list(ends[-1:]) * design.conduct.repeats * has_reached]
 
 
 def is_blocked(design: Rule) -> bool:
@@ -169,6 +191,17 @@ class Schedule:
         return self.stage(len(self) - 1)
 
     @property
+    def follow_ups(self) -> list[Stage]:
+        """Any repeats of the last look, as stages with no subjects. Iteration leaves them out."""
+        conduct, n = self.design.conduct, self.n
+        if not (conduct.repeats and self.rules and n == self.planned):
+            return []
+        first = len(conduct.looks)
+        seen = [max(0, n - lag) for lag in conduct.lags[first - 1 :]]
+        pairs = enumerate(itertools.pairwise(seen), start=first)
+        return [Stage(n, n, "independent", before, after, look) for look, (before, after) in pairs]
+
+    @property
     def ends_early(self) -> bool:
         """Whether a rule must have stopped a trial that has just these subjects."""
         return self.n < self.planned
@@ -197,11 +230,12 @@ class Schedule:
     @functools.cached_property
     def cuts(self) -> list[int]:
         """Where the subjects divide into groups that share a stage, and whose responses come in together."""
-        return sorted({0, *(count for stage in self for count in (stage.end, stage.seen_after))})
+        stages = [*self, *self.follow_ups]
+        return sorted({0, *(count for stage in stages for count in (stage.end, stage.seen_after))})
 
 
 def look_sizes(design: Rule, n: int) -> list[int]:
     """The number of subjects at each look of a trial that is planned for `n`, or else just `n`."""
     if design.conduct.looks or not design.conduct.stopping:
-        return list(design.conduct.looks) or [n]
+        return list(design.conduct.every_look) or [n]
     return [stage.end for stage in Schedule(design, n)]

@@ -18,6 +18,7 @@ import numpy as np
 
 from .._support.budget import MAX_ARMS
 from .._support.checks import Bools, Count, Flag, Index, Ints
+from .schedule import minimizes, stage_ends
 from ..designs.contract import Rule
 from ..designs.looks import Look, StoppingRule
 
@@ -32,6 +33,7 @@ class Verdict(NamedTuple):
     reason: int | None = None  # the index of the stopping rule that ended the trial
     selected: int | None = None
     control: int | None = None  # an arm that has replaced the control which the rules name
+    repeat: int = 0  # that of the latest look
 
     @classmethod
     def at_start(cls, n_arms: int) -> Self:
@@ -47,31 +49,33 @@ class Verdict(NamedTuple):
         self, design: Rule, number: int, successes: Sequence[Count], sizes: Sequence[Count]
     ) -> Look:
         """The look that a trial in this position holds on these counts."""
-        return Look(number, successes, sizes, self.open, self.control, design.conduct.minimizes)
+        repeat = max(0, number + 1 - len(ends)) if (ends := stage_ends(design)) else 0
+        return Look(number, successes, sizes, self.open, self.control, minimizes(design), repeat)
 
-    def repeated(self, look: Look) -> Look:
+    def again(self, look: Look) -> Look:
         """A look that is held again, from this position."""
         return look.changed(open=self.open, control=self.control)
 
 # %% ../../nbs/source/course/verdicts.ipynb #5618241c
-# From the lowest bit up: control, selected, reason, and then a bit for each open arm. The first
-# three hold an index plus 1, so that 0 stands for none.
-_SELECTED, _REASON, _OPEN = 6, 12, 24
+# From the lowest bit up: control, selected, reason, repeat, and then a bit for each open arm. The
+# first three hold an index plus 1, so that 0 stands for none.
+_SELECTED, _REASON, _REPEAT, _OPEN = 6, 12, 21, 30
 
 
 def _pack(verdict: Verdict) -> int:
     indices = verdict.control, verdict.selected, verdict.reason
     control, selected, reason = (0 if index is None else index + 1 for index in indices)
     bits = sum(1 << arm for arm in verdict.open)
-    return bits << _OPEN | reason << _REASON | selected << _SELECTED | control
+    ending = reason << _REASON | selected << _SELECTED
+    return bits << _OPEN | verdict.repeat << _REPEAT | ending | control
 
 
 @functools.cache
 def _unpack(code: int) -> Verdict:
-    fields = code % 2**_OPEN >> _REASON, code % 2**_REASON >> _SELECTED, code % 2**_SELECTED
+    fields = code % 2**_REPEAT >> _REASON, code % 2**_REASON >> _SELECTED, code % 2**_SELECTED
     reason, selected, control = (value - 1 if value else None for value in fields)
     arms = tuple(arm for arm in range(MAX_ARMS) if code >> (_OPEN + arm) & 1)
-    return Verdict(arms, reason, selected, control)
+    return Verdict(arms, reason, selected, control, code % 2**_OPEN >> _REPEAT)
 
 
 def pattern_numbers(flags: Iterable[Bools]) -> Ints:
@@ -114,12 +118,22 @@ class Verdicts:
     @property
     def ended(self) -> Bools:
         """Whether a rule has ended each trial."""
-        return np.asarray(self._codes & (2**_OPEN - 2**_REASON) != 0)
+        return np.asarray(self._codes & (2**_REPEAT - 2**_REASON) != 0)
 
     @property
     def selected(self) -> Ints:
         """Each trial's selected arm, or -1."""
         return np.asarray((self._codes % 2**_REASON >> _SELECTED) - 1)
+
+    @property
+    def reason(self) -> Ints:
+        """The index of the rule that ended each trial, or -1."""
+        return np.asarray((self._codes % 2**_REPEAT >> _REASON) - 1)
+
+    @property
+    def repeat(self) -> Ints:
+        """How often each trial had repeated its last look."""
+        return np.asarray(self._codes % 2**_OPEN >> _REPEAT)
 
     def closed(self, n_arms: int) -> Bools:
         """Whether each arm is closed, with the arm as first axis."""
@@ -127,19 +141,31 @@ class Verdicts:
 
     def end(self, where: Flag, reason: Count, selected: Count) -> None:
         """End some trials, in place of any ending that they had. `selected` is -1 for no arm."""
-        kept = self._codes & ~(2**_OPEN - 2**_SELECTED)
+        kept = self._codes & ~(2**_REPEAT - 2**_SELECTED)
         ending = (reason + 1) << _REASON | (selected + 1) << _SELECTED
         np.copyto(self._codes, kept | ending, where=where)
+
+    def promote(self, where: Flag, arms: Count, old: int) -> None:
+        """In some trials, make these arms the control, and close the `old` one."""
+        kept = self._codes & ~(2**_SELECTED - 1) & ~(1 << _OPEN + old)
+        np.copyto(self._codes, kept | (arms + 1), where=where)
 
     def close(self, closed: Bools) -> None:
         """Close arms, which are the first axis of `closed`."""
         self._codes &= ~(pattern_numbers(closed) << _OPEN)
 
 # %% ../../nbs/source/course/verdicts.ipynb #30a1afb8
-def _last_arm(rules: Sequence[StoppingRule], closed_by: Bools, left: Verdict) -> Verdicts:
+def _control(rule: StoppingRule, look: Look) -> int | None:
+    return rule.first_control() if look.control is None else look.control
+
+
+def _last_arm(
+    rules: Sequence[StoppingRule], look: Look, closed_by: Bools, left: Verdict
+) -> Verdicts:
     """The verdicts when at most one arm is left. `closed_by` is by rule, arm and history."""
     arm = left.open[0] if left.open else -1
-    can_select = np.array([arm >= 0 and rule.keeps() != arm for rule in rules])
+    spared = [rule.spares_control() and _control(rule, look) == arm for rule in rules]
+    can_select = ~np.array(spared) & (arm >= 0)
     wins = (closed_by[can_select].any(axis=0) == closed_by.any(axis=0)).all(axis=0)
     reason = (closed_by.any(axis=1) & (can_select[:, None] == wins)).argmax(axis=0)
     verdicts = Verdicts.alike(left, wins.shape)
@@ -150,16 +176,30 @@ def _last_arm(rules: Sequence[StoppingRule], closed_by: Bools, left: Verdict) ->
 def _again(rules: Sequence[StoppingRule], look: Look, left: Verdict, where: Bools) -> Verdicts:
     """The verdicts of some histories, from the same look with fewer arms open."""
     if not np.ndim(look.sizes[0]):  # a table must stay whole
-        return decide(rules, left.repeated(look))[where]
+        return decide(rules, left.again(look))[where]
     successes = [np.asarray(counts)[where] for counts in look.successes]
     sizes = [np.asarray(counts)[where] for counts in look.sizes]
-    return decide(rules, left.repeated(look).changed(successes=successes, sizes=sizes))
+    return decide(rules, left.again(look).changed(successes=successes, sizes=sizes))
+
+
+def _promote(rules: Sequence[StoppingRule], look: Look, closed_by: Bools, after: Verdicts) -> None:
+    """Promote an arm wherever none is inferior, and put off the closures that come after that."""
+    later = np.array([rule.spares_control() for rule in rules])
+    has_changed = closed_by[~later].any(axis=(0, 1))
+    for index, rule in enumerate(rules):
+        if rule.promotes and (old := _control(rule, look)) is not None:
+            leader = rule.promoting(look)
+            where = (leader >= 0) & ~has_changed
+            after.promote(where, leader, old)
+            closed_by[index, old] = where
+            has_changed = has_changed | where
+    closed_by[later] &= ~has_changed
 
 
 def decide(rules: Sequence[StoppingRule], look: Look) -> Verdicts:
     """Apply the rules to every history of a look."""
     shape = np.broadcast_shapes(*map(np.shape, look.successes))
-    before = Verdict(look.open, control=look.control)
+    before = Verdict(look.open, control=look.control, repeat=look.repeat)
     verdicts = Verdicts.alike(before, shape)
     # The rule that comes first is applied last, so that its ending stands.
     for index in sorted(range(len(rules)), key=lambda i: not rules[i].selects)[::-1]:
@@ -172,11 +212,13 @@ def decide(rules: Sequence[StoppingRule], look: Look) -> Verdicts:
         for arm, closes in rule.closing(look).items():
             closed_by[index, arm] = closes
     after = Verdicts.alike(before, shape)
+    if any(rule.promotes for rule in rules):
+        _promote(rules, look, closed_by, after)
     closed = np.asarray(closed_by.any(axis=0))
     after.close(closed)
     for left, where in after.groups(among=np.asarray(closed.any(axis=0))):
         if len(left.open) <= 1:
-            verdicts[where] = _last_arm(rules, closed_by[:, :, where], left)
+            verdicts[where] = _last_arm(rules, look, closed_by[:, :, where], left)
         else:
             verdicts[where] = _again(rules, look, left, where)
     return verdicts

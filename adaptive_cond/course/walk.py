@@ -18,10 +18,11 @@ import numpy as np
 
 from .._support.checks import Bools, Count, Floats, Index, Ints
 from .blocks import Block, quotas
-from .schedule import Schedule, is_prompt, minimizes
+from .schedule import Schedule, Stage, is_prompt, minimizes
 from .verdicts import Verdict, Verdicts, decide
 from ..designs.allocation import burn_in_places, draw_arms, next_probabilities
 from ..designs.contract import History, Rule, traits
+from ..designs.looks import Look
 from ..designs.posterior import KnownBest
 from ..designs.running_best import MOST_ARMS, best_from, first_integrals, next_integrals
 
@@ -109,6 +110,7 @@ class Walk:
         self._inbox = None
         if lossy or not is_prompt(design):
             self._inbox = _Inbox(np.array([self.successes, self.sizes]))
+        self.look: Look | None = None  # the latest, of the trials that held it last
         self._block: Block | None = None
         self._last = np.zeros(n_trials, np.int64)  # 2 * arm + response
         self._hidden = np.zeros(n_trials, np.int64)
@@ -153,6 +155,7 @@ class Walk:
         for trials, before, known in self._running():
             look = before.next_look(self.design, number, *self.seen(trials))
             look.known.update(known)
+            self.look = look
             self.verdicts[trials] = after = decide(self.schedule.rules, look)
             for verdict, where in after.groups(among=~after.ended):
                 still = look.known if verdict.open == before.open else {}
@@ -163,7 +166,8 @@ class Walk:
         """Set the next subject's probabilities. A trial that has stopped gets zeros."""
         self.aims: Floats = np.zeros(self.sizes.shape)
         for trials, verdict, known in groups:
-            chances = next_probabilities(self.design, self._history(trials, known), verdict.open)
+            history = self._history(trials, known)
+            chances = next_probabilities(self.design, history, verdict.open, verdict.control)
             for arm, values in enumerate(chances):
                 self.aims[arm, trials] = values
 
@@ -172,15 +176,22 @@ class Walk:
         """The next subject's."""
         return self._block.probabilities() if self._block else self.aims
 
-    def _end_stage(self) -> None:
-        """Take in the responses that are due, hold any look, and start the next stage."""
-        self._block, look = None, self.stage.look
+    def _look_after(self, stage: Stage) -> list[_Group] | None:
+        """Take in the responses that are due, and hold any look."""
         if self._inbox:
-            self._inbox.take_in(self.stage.seen_after)
-        going = list(self._hold_look(look)) if self.schedule.rules and look is not None else None
+            self._inbox.take_in(stage.seen_after)
+        if not self.schedule.rules or stage.look is None:
+            return None
+        return list(self._hold_look(stage.look))
+
+    def _end_stage(self) -> None:
+        self._block, going = None, self._look_after(self.stage)
         if self.subject < self.schedule.n:
             self.stage = next(self._stages)
             self._allocate(self._running() if going is None else going)
+        else:
+            for stage in self.schedule.follow_ups:
+                self._look_after(stage)
 
     def advance(self, arms: Ints, responses: Bools, lost: Bools | None = None) -> Ints:
         """Add a subject to each trial that is running. Returns the arms, with -1 for the others.

@@ -8,6 +8,7 @@ __all__ = ['Design', 'checked_design', 'planned_for', 'retimed', 'binding_only']
 # %% ../../nbs/source/designs/base.ipynb #ccf1ceee
 import copy
 import functools
+import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
@@ -15,20 +16,26 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from .._support import checks
-from .._support.budget import MAX_ARMS
+from .._support.budget import MAX_ARMS, MAX_REPEATS
 from .._support.checks import Floats, Seed
 from .._support.display import Summary, in_words
 from .._support.labels import labels_of
-from .allocation import burn_in_places, next_probabilities
+from .allocation import burn_in_places, is_starting, next_probabilities
 from .conduct import as_conduct
 from .contract import History, Rule, traits
 from .looks import StoppingRule
-from .shares import ShareLimit, checked_shares
+from .shares import ControlShare, ShareLimit, checked_shares, checked_start
 
 if TYPE_CHECKING:
     from adaptive_cond.engines.simulation import Simulation
 
 # %% ../../nbs/source/designs/base.ipynb #a58bb80a
+def _repeats(looks: tuple[int, ...]) -> int:
+    """How often the last look repeats. Looks that are all alike are taken for a mistake."""
+    same = len(list(itertools.takewhile(looks[-1].__eq__, reversed(looks))))
+    return same - 1 if same < len(looks) else 0
+
+
 def _require_timing(rule: Rule) -> None:
     """Refuse timing that does not fit together, or that the rule cannot take."""
     conduct, name = rule.conduct, type(rule).__name__
@@ -39,22 +46,25 @@ def _require_timing(rule: Rule) -> None:
             f"A balanced burn-in must be a multiple of the {rule.n_arms} arms, "
             f"not {rule.burn_in}. For an unequal one, give a count for each arm."
         )
-    conduct.require(rule.n_arms, rule.burn_in)
-    kinds = {"looks": "batch_size", "lags": "delay", "shares": "shares", "stopping": "stopping"}
+    kinds = {"looks": "batch_size", "lags": "delay", "stopping": "stopping"}
+    kinds |= dict.fromkeys(["shares", "start"], "shares")
     for part, kind in kinds.items():
         if getattr(conduct, part) and kind in rule.refuses:
             raise ValueError(f"{name} takes no {part}: {rule.refuses[kind]}")
+    conduct.require(rule.n_arms, rule.burn_in)
+    if conduct.repeats > MAX_REPEATS or len(conduct.stopping) > MAX_REPEATS:
+        raise ValueError(f"A design takes at most {MAX_REPEATS} repeated looks, and as many rules")
     if conduct.looks and rule.batch_size > 1:
         raise ValueError(
             "A design takes looks or batches, not both: each says when the probabilities change"
         )
-    lengths = {len(each) for each in (burn_in_places(rule), *(conduct.shares or ()))}
+    lengths = {len(each) for each in (burn_in_places(rule), *(conduct.shares or ())[:2])}
     if lengths != {rule.n_arms} or sum(burn_in_places(rule)) != rule.burn_in:
         raise ValueError("The burn-in and the shares must have an entry for each arm")
     if conduct.closes_arms and rule.n_arms > 2 and not rule.runs_on_any_arms:
         raise ValueError(
             f"{name} cannot go on once an arm is closed, so with more than two arms it takes no "
-            "Inferiority or Futility rule. A class of your own can set runs_on_any_arms = True."
+            "rule that closes one, such as Inferiority or Futility. A class of your own can set runs_on_any_arms = True."
         )
 
 # %% ../../nbs/source/designs/base.ipynb #77e2d30d
@@ -109,12 +119,22 @@ def _checked_history(
 def _open_arms(rule: Rule, closed: Iterable[int], subject: int) -> list[int]:
     shut = {checks.whole("closed", k) for k in checks.listed("closed", closed, "arms' indices")}
     left = sorted(set(range(rule.n_arms)) - shut)
-    can_go_on = rule.runs_on_any_arms and subject >= rule.burn_in
+    can_go_on = rule.runs_on_any_arms and subject >= rule.burn_in and not is_starting(rule, subject)
     if shut and not (can_go_on and 2 <= len(left) == rule.n_arms - len(shut)):
         raise ValueError(
             f"{rule.rule_name()} cannot go on from here with the arms {sorted(shut)} closed"
         )
     return left
+
+
+def _current_control(rule: Rule, control: int | None, left: list[int]) -> int | None:
+    conduct = rule.conduct
+    if control is not None and checks.whole("control", control) not in left:
+        raise ValueError(f"control must be the index of an open arm, one of {left}, not {control}")
+    has_share = conduct.shares and conduct.shares.control
+    if control is None and has_share and conduct.promotes and conduct.control not in left:
+        raise ValueError("The first control is closed, so give control=, the arm that replaced it")
+    return control
 
 # %% ../../nbs/source/designs/base.ipynb #5e162eeb
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -152,6 +172,10 @@ class Design(Rule):
                 raise ValueError(f"{type(self).__name__} takes no {name}: {self.refuses[name]}")
         self._set("conduct", as_conduct(self.conduct))
         _require_timing(self)
+
+    def _require_whole(self) -> None:
+        """Refuse a design that still lacks a part, which a later call could have added."""
+        self.conduct.require_new_responses()
 
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
@@ -212,16 +236,26 @@ class Design(Rule):
         """
         return self._changed({}, batch_size=size)
 
-    def at_looks(self, looks: Iterable[int], allocation: str = "independent") -> Self:
+    def at_looks(
+        self,
+        looks: Iterable[int],
+        allocation: str = "independent",
+        *,
+        start: Iterable[float] | None = None,
+    ) -> Self:
         """Change the probabilities only when any burn-in ends, and at each look.
 
         Parameters
         ----------
         looks : sequence of int
-            The number of subjects so far at each look. The last is the planned size.
+            The number of subjects so far at each look. The last is the planned size. It may repeat,
+            for looks after recruitment has ended, if `with_delay` gives each a shorter delay.
         allocation : {"independent", "block"}
             With "block", a stage of m subjects gives an arm of probability p the whole number of
             places just below or just above mp, with mean mp, in random order.
+        start : sequence of float, optional
+            Each arm's probability between any burn-in and the first look. Neither the rule nor the
+            limits on the shares apply there.
 
         Returns
         -------
@@ -238,7 +272,16 @@ class Design(Rule):
             raise ValueError("looks must hold at least the planned size")
         sizes = tuple(checks.whole(f"looks[{i}]", each, least=1) for i, each in enumerate(given))
         blocked = checks.one_of("allocation", allocation, ["independent", "block"]) == "block"
-        return self._changed({"looks": sizes, "blocked": blocked, "planned": None})
+        repeats = _repeats(sizes)
+        return self._changed(
+            {
+                "looks": sizes[: len(sizes) - repeats],
+                "repeats": repeats,
+                "blocked": blocked,
+                "start": checked_start(start, self.n_arms),
+                "planned": None,
+            }
+        )
 
     def with_delay(self, subjects: int | Iterable[int]) -> Self:
         """Allocate, and decide on stopping, without the latest responses.
@@ -270,13 +313,19 @@ class Design(Rule):
         )
 
     def with_shares(
-        self, fixed: ShareLimit = None, least: ShareLimit = None, most: ShareLimit = None
+        self,
+        fixed: ShareLimit = None,
+        least: ShareLimit = None,
+        most: ShareLimit = None,
+        *,
+        control: ControlShare = None,
+        rescale: bool | str = False,
     ) -> Self:
         """Limit the allocation probabilities after the burn-in.
 
         Each limit is one value, or one per arm with `None` for no limit. The arms that are not at a
         limit share the rest in proportion to their weights. If closing an arm leaves limits that
-        add up to less than 1, they are scaled up.
+        cannot add up to 1, they are scaled until they do.
 
         Parameters
         ----------
@@ -286,6 +335,14 @@ class Design(Rule):
             The least that it may have.
         most : float or sequence, optional
             The most that it may have.
+        control : {"square-root", "match"}, float or sequence of float, optional
+            The control's own share, in place of its other limits. With k arms open, "square-root"
+            is 1 / (1 + sqrt(k - 1)). "match" gives it the weight of the best other arm. A sequence
+            has a share for each number of closed arms, from 0. The control is that of the stopping
+            rules, or else arm 0, until another is promoted.
+        rescale : bool, "fixed" or "limits"
+            Adapt the fixed shares, the limits or both as arms close. With k of K arms open and
+            f = K / k, a fixed or least share is multiplied by f, and the most becomes 1 - f (1 - most).
 
         Returns
         -------
@@ -297,13 +354,15 @@ class Design(Rule):
         >>> design.with_shares(least=0.4).allocation_probabilities((1, 0), (1, 1))
         array([0.6, 0.4])
         """
-        return self._changed({"shares": checked_shares(fixed, least, most, self.n_arms)})
+        shares = checked_shares(fixed, least, most, self.n_arms, control, rescale)
+        return self._changed({"shares": shares})
 
     def with_stopping(self, *rules: StoppingRule) -> Self:
         """Check these rules at each look, the last included. They replace any earlier ones.
 
         Without looks, they are checked after any burn-in and then after each batch or subject. Arms
-        are closed first, until no more close, and then stopping is decided.
+        are closed first, until no more close, and then stopping is decided. If a superior arm is
+        promoted, that comes after closing for inferiority, and before equivalence and futility.
 
         Parameters
         ----------
@@ -351,7 +410,7 @@ class Design(Rule):
     @functools.cached_property
     def looks(self) -> tuple[int, ...]:
         """The number of subjects at each look, if the design has any."""
-        return self.conduct.looks
+        return self.conduct.every_look
 
     def allocation_probabilities(
         self,
@@ -363,6 +422,7 @@ class Design(Rule):
         n: int | None = None,
         immigrations: int | None = None,
         closed: Iterable[int] = (),
+        control: int | None = None,
     ) -> Floats:
         """The next subject's probability of each arm, given the responses that are in.
 
@@ -384,6 +444,8 @@ class Design(Rule):
             The immigration draws so far, for drop-the-loser.
         closed : sequence of int
             The indices of any arms that have been closed.
+        control : int, optional
+            The index of an arm that has been promoted to control.
 
         Returns
         -------
@@ -395,9 +457,11 @@ class Design(Rule):
         >>> design.allocation_probabilities(successes=(1, 0), sizes=(1, 1))
         array([0.75, 0.25])
         """
+        self._require_whole()
         history = _checked_history(self, (successes, sizes, assigned), last, n, immigrations)
         left = _open_arms(self, closed, history.subject)
-        return np.array(next_probabilities(self, history, left), float).reshape(self.n_arms)
+        chances = next_probabilities(self, history, left, _current_control(self, control, left))
+        return np.array(chances, float).reshape(self.n_arms)
 
     def simulate(
         self,
@@ -459,6 +523,7 @@ def checked_design(design: object, n_arms: int | None = None) -> Design:
             f"{type(design).__name__} overrides allocation_probabilities, which simulation and "
             "analysis never call. Put the rule in allocation_weights(self, history)."
         )
+    design._require_whole()
     if design.uses_last and (design.delay or design.batch_size > 1 or design.conduct.looks):
         raise ValueError(
             f"{type(design).__name__} reads the last response, so it takes no batch_size, looks or delay"

@@ -21,7 +21,7 @@ from .shares import Shares
 class Conduct:
     """Everything about a design but its rule and its plain timing."""
 
-    looks: tuple[int, ...] = ()
+    looks: tuple[int, ...] = ()  # each size once
     blocked: bool = False  # whether each stage between looks is a permuted block
     burn_in_sizes: tuple[int, ...] = ()  # if the arms' differ
     lags: tuple[int, ...] = ()  # the delay at each look, if they differ
@@ -29,7 +29,10 @@ class Conduct:
     stopping: tuple[StoppingRule, ...] = ()
     # With stopping but no looks: the planned size, or infinity if it is known only to lie ahead.
     planned: float | None = None
-    minimizes: bool = False  # whether the counted response is an event to avoid
+    # The probabilities before the first look, if they are set.
+    start: tuple[float, ...] = field(default=(), repr=False)
+    repeats: int = field(default=0, repr=False)  # of the last look, as late responses come in
+    minimizes: bool = field(default=False, repr=False)  # whether the response is an event to avoid
     # The stopping rules' classes, which `dataclasses.asdict` would otherwise lose.
     kinds: tuple[str, ...] = field(init=False, repr=False, compare=False)
 
@@ -46,9 +49,28 @@ class Conduct:
         self.__post_init__()  # release 9c7353b stored no kinds
 
     @property
+    def every_look(self) -> tuple[int, ...]:
+        """The size at each look, with the repeats. Lags and thresholds have a value for each."""
+        return self.looks + self.looks[-1:] * self.repeats
+
+    @property
     def closes_arms(self) -> bool:
         """Whether some rule can close an arm."""
         return any(rule.closes for rule in self.stopping)
+
+    @property
+    def promotes(self) -> bool:
+        """Whether some rule can replace the control."""
+        return any(rule.promotes for rule in self.stopping)
+
+    @property
+    def _controls(self) -> set[int]:
+        return {arm for rule in self.stopping if (arm := rule.first_control()) is not None}
+
+    @property
+    def control(self) -> int:
+        """The control at the start, which is the rules' own, or else the first arm."""
+        return min(self._controls, default=0)
 
     def planned_size(self, otherwise: int) -> float:
         """The last look, or else any planned size that has been noted."""
@@ -56,10 +78,11 @@ class Conduct:
 
     def require(self, n_arms: int, burn_in: int) -> None:
         """Refuse parts that do not fit together."""
-        looks = self.looks
-        if any(later <= earlier for earlier, later in itertools.pairwise(looks)):
+        looks = self.every_look
+        if any(later <= earlier for earlier, later in itertools.pairwise(self.looks)):
             raise ValueError(
-                f"looks must rise, since each counts all subjects so far, not {list(looks)}"
+                f"looks must rise, since each counts all subjects so far, not {list(looks)}. Only "
+                "the last of several sizes may repeat, once recruitment has ended."
             )
         if looks and burn_in > looks[0]:
             raise ValueError(
@@ -77,14 +100,35 @@ class Conduct:
             )
         for rule in self.stopping:
             rule.require(n_arms, looks)
+        if self.shares:
+            self.shares.require(self.control)
+        if self.start and (len(self.start) != n_arms or not looks or burn_in == looks[0]):
+            raise ValueError(
+                "start needs a chance for each arm, and subjects between any burn-in and the first look"
+            )
+        if len(self._controls) > 1 and (self.promotes or (self.shares and self.shares.control)):
+            raise ValueError(
+                f"The rules must agree on one control, but they name the arms {sorted(self._controls)}"
+            )
+
+    def require_new_responses(self) -> None:
+        """Refuse a repeated look that would see nothing new."""
+        lags = self.lags[-1 - self.repeats :]
+        if self.repeats and len(set(lags)) <= self.repeats:
+            raise ValueError(
+                f"The look at {self.looks[-1]} subjects repeats, so each repeat needs a shorter "
+                "delay than the one before. Give with_delay a value for each look."
+            )
 
     def clauses(self) -> list[str]:
         """What a design's sentence says of the looks, lags and shares."""
-        looks, lags = (in_words(list(map(str, each))) for each in (self.looks, self.lags))
+        looks, lags = (in_words(list(map(str, each))) for each in (self.every_look, self.lags))
+        start = in_words([f"{chance:.4g}" for chance in self.start])
         within = "permuted blocks" if self.blocked else "independent draws"
         clauses = [
             (self.looks, f"with looks at {looks} subjects and {within} between them"),
             (self.lags, f"with delays of {lags} at those looks"),
+            (self.start, f"with chances of {start} before the first look"),
             (self.shares, str(self.shares)),
             (self.planned not in (None, math.inf), f"for at most {self.planned} subjects"),
             (self.minimizes, "where the response is an event to avoid"),
@@ -105,5 +149,6 @@ def as_conduct(given: Conduct | Mapping[str, Any]) -> Conduct:
         raise ValueError(f"conduct must give the kind of each stopping rule, among {list(classes)}")
     parts["stopping"] = tuple(classes[kind](**own) for kind, own in zip(kinds, settings))
     if parts.get("shares"):
-        parts["shares"] = Shares(*map(tuple, parts["shares"]))
+        own: list[Any] = [tuple(x) if isinstance(x, list) else x for x in parts["shares"]]
+        parts["shares"] = Shares(*own)
     return Conduct(**parts)

@@ -4,7 +4,7 @@
 """The contract between a stopping rule and the code that runs it.
 
 A rule is a frozen dataclass of its settings, whose `__repr__` says what it does. It defines
-`ending`, `closing` or both, and a `name=` in its class statement offers it to protocol files. It is
+`ending`, `closing` or `promoting`, and a `name=` in its class statement offers it to protocol files. It is
 asked about many histories at once: each arm's counts in a `Look` are numbers or arrays that
 broadcast.
 """
@@ -22,6 +22,7 @@ from adaptive_cond.designs.posterior import (
     Prior,
     Priors,
     chance_of_being_best,
+    chance_of_gain_below,
     favourable_priors,
 )
 
@@ -42,7 +43,9 @@ class Look:
     open: tuple[int, ...]  # the arms that have not been closed
     control: int | None = None  # an arm that has replaced the control which the rules name
     minimizes: bool = False  # whether `successes` counts an event to avoid
+    repeat: int = 0  # how many looks at this size came before it
     known: KnownBest = field(default_factory=dict)  # shared by the rules and the next allocation
+    _gains: dict[object, Floats] = field(default_factory=dict, init=False)
 
     @functools.cached_property
     def good(self) -> Sequence[Count]:
@@ -68,6 +71,13 @@ class Look:
             )
         return self.known[priors]
 
+    def gain_below(self, prior: Priors, pair: tuple[int, int], margin: float) -> Floats:
+        """The posterior chance that the first of the `pair` gains less than `margin` on the second."""
+        key = self.priors(prior), pair, margin
+        if key not in self._gains:
+            self._gains[key] = chance_of_gain_below(key[0], self.good, self.sizes, pair, margin)
+        return self._gains[key]
+
     def changed(self, **parts: Any) -> Self:
         """The same look with other counts, arms or control, and nothing yet worked out."""
         return replace(self, known={}, **parts)
@@ -89,12 +99,29 @@ STOPPING_RULES: dict[str, type[StoppingRule]] = {}  # by their names in a protoc
 class StoppingRule:
     """The base of the rules that close arms or stop a trial."""
 
-    closes: ClassVar[bool] = False  # whether it defines `closing`
     selects: ClassVar[bool] = False  # whether its `ending` can select an arm
 
     def __init_subclass__(cls, name: str | None = None) -> None:
         if name is not None:
             STOPPING_RULES[name] = cls
+
+    @property
+    def closes(self) -> bool:
+        """Whether it can close an arm, by `closing` or by `promoting`."""
+        return False
+
+    @property
+    def promotes(self) -> bool:
+        """Whether it can replace the control."""
+        return False
+
+    def first_control(self) -> int | None:
+        """The arm, if any, that it compares the others with until another is promoted."""
+        return None
+
+    def promoting(self, look: Look) -> Count:
+        """The arm that is to become the control, or -1 for none. The old control then closes."""
+        return -1
 
     def closing(self, look: Look) -> Mapping[int, Flag]:
         """Whether to close each of some open arms."""
@@ -127,6 +154,6 @@ class StoppingRule:
         """The arm, if any, that the rule gives up on when it stops with no arm selected."""
         return None
 
-    def keeps(self) -> int | None:
-        """The arm that is not selected if this rule closes all of the others."""
-        return None
+    def spares_control(self) -> bool:
+        """Whether the arms that it closes need not be worse, so that a control left alone has not won."""
+        return False

@@ -9,6 +9,7 @@ their weights. A fixed share is a pair of equal limits. Weights have the arm as 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -20,15 +21,17 @@ from .._support.display import in_words
 from .._support.labels import by_label
 
 # %% auto #0
-__all__ = ['ShareLimit', 'within_limits', 'Shares', 'checked_shares']
+__all__ = ['SQUARE_ROOT', 'MATCH', 'ShareLimit', 'ControlShare', 'within_limits', 'Shares', 'checked_shares', 'checked_start']
 
 # %% ../../nbs/source/designs/shares.ipynb #700219fb
 def within_limits(weights: Floats, least: Sequence[float], most: Sequence[float]) -> Floats:
     """Probabilities in proportion to the weights, but within each arm's limits. The arm is the first axis.
 
-    If the greatest shares add up to less than 1, as they may once an arm has closed, they are scaled up.
+    Once an arm has closed, the limits may not allow a total of 1. They are then scaled until they do.
     """
-    if len(weights) == 2 and sum(most) >= 1:  # each arm's limits settle the other's
+    if (
+        len(weights) == 2 and sum(least) <= 1 + 1e-9 and sum(most) >= 1
+    ):  # each arm's limits settle the other's
         (low, high), total = np.array([least, most], float), weights[0] + weights[1]
         if total.all():
             bounds = np.maximum(low, 1 - high[::-1]), np.minimum(high, 1 - low[::-1])
@@ -47,23 +50,88 @@ def within_limits(weights: Floats, least: Sequence[float], most: Sequence[float]
         held |= np.where((chances - wanted).sum(axis=0) >= 0, wanted < low, wanted > high)
     return np.asarray(chances / chances.sum(axis=0))
 
-# %% ../../nbs/source/designs/shares.ipynb #f4444d95
+# %% ../../nbs/source/designs/shares.ipynb #5791e260
+SQUARE_ROOT, MATCH = "square-root", "match"
+_RESCALED = {"fixed": "fixed shares", "limits": "limits", "all": "fixed shares and limits"}
+
+
 class Shares(NamedTuple):
-    """Each arm's least and greatest probability."""
+    """Each arm's least and greatest probability, and how they change as arms close."""
 
     least: tuple[float, ...]
     most: tuple[float, ...]
+    control: str | tuple[float, ...] = ()  # a word, one share, or one for each number closed
+    rescale: str = ""  # a key of `_RESCALED`
+
+    def _rescaled(self, arm: int, n_open: int) -> tuple[float, float]:
+        low, high, factor = self.least[arm], self.most[arm], len(self.least) / n_open
+        if low == high:
+            return (low * factor,) * 2 if self.rescale in ("fixed", "all") else (low, high)
+        if self.rescale in ("limits", "all"):
+            return low * factor, 1 - factor * (1 - high)
+        return low, high
+
+    def _of_control(self, n_open: int) -> tuple[float, float]:
+        if self.control == MATCH:
+            return 0.0, 1.0
+        if isinstance(self.control, str):
+            share = 1 / (1 + math.sqrt(n_open - 1))
+        else:
+            share = self.control[min(len(self.least) - n_open, len(self.control) - 1)]
+        return share, share
+
+    def limits(self, arms: Sequence[int], control: int) -> tuple[list[float], list[float]]:
+        """The least and the greatest probability of each of these open arms."""
+        pairs = [
+            self._of_control(len(arms))
+            if self.control and arm == control
+            else self._rescaled(arm, len(arms))
+            for arm in arms
+        ]
+        return [low for low, _ in pairs], [high for _, high in pairs]
+
+    def held(self, weights: Floats, arms: Sequence[int], control: int) -> Floats:
+        """The probabilities of these open arms, from their weights."""
+        if self.control == MATCH and control in arms:
+            place = arms.index(control)
+            weights[place] = np.delete(weights, place, axis=0).max(axis=0)
+        return within_limits(weights, *self.limits(arms, control))
+
+    def _control_in_words(self) -> str:
+        if self.control == MATCH:
+            return "the control's weight matched to the best other arm's"
+        if isinstance(self.control, str):
+            return "the control's share set by the square-root rule"
+        shares = in_words([f"{share:g}" for share in self.control])
+        return f"the control's share fixed at {shares}{' as arms close' * (len(self.control) > 1)}"
 
     def __str__(self) -> str:
         limits = list(map(_limit_in_words, self.least, self.most))
-        if len(set(limits)) == 1:
-            return f"with every share {limits[0]}"
-        return "with " + in_words(
-            [f"arm {k}'s share {text}" for k, text in enumerate(limits) if text]
+        said = [self._control_in_words()] if self.control else []
+        if len(set(limits)) > 1:
+            said += [f"arm {k}'s share {text}" for k, text in enumerate(limits) if text]
+        elif limits[0]:
+            said.append(f"every {'other ' if self.control else ''}share {limits[0]}")
+        rescaled = (
+            f", with the {_RESCALED[self.rescale]} rescaled as arms close" if self.rescale else ""
         )
+        return f"with {in_words(said)}{rescaled}"
 
-
-ShareLimit: TypeAlias = float | Iterable[float | None] | None  # as users give it
+    def require(self, control: int) -> None:
+        """Refuse shares that cannot be met at the start, or that rescaling would turn over."""
+        n_arms = len(self.least)
+        lows, highs = self.limits(range(n_arms), control)
+        if not sum(lows) - 1e-9 <= 1 <= sum(highs) + 1e-9:
+            raise ValueError(
+                f"The shares cannot sum to 1: their total must lie between {sum(lows):g} and {sum(highs):g}"
+            )
+        for arm in range(n_arms):
+            low, high = self._rescaled(arm, n_open=2)
+            if low > high + 1e-9 or high <= 0:
+                raise ValueError(
+                    f"Rescaled for two open arms, arm {arm}'s share would have to be at least "
+                    f"{low:g}, above 0, and at most {high:g}. Widen its limits."
+                )
 
 
 def _limit_in_words(low: float, high: float) -> str:
@@ -72,6 +140,10 @@ def _limit_in_words(low: float, high: float) -> str:
     least = f"at least {low:g}" if low > 0 else ""
     most = f"at most {high:g}" if high < 1 else ""
     return " and ".join(filter(None, [least, most]))
+
+# %% ../../nbs/source/designs/shares.ipynb #109205fe
+ShareLimit: TypeAlias = float | Iterable[float | None] | None
+ControlShare: TypeAlias = str | float | Iterable[float] | None
 
 
 def _per_arm(name: str, values: ShareLimit, n_arms: int) -> list[float | None]:
@@ -84,10 +156,36 @@ def _per_arm(name: str, values: ShareLimit, n_arms: int) -> list[float | None]:
     return [None if item is None else checks.real(name, item, 0, 1) for item in items]
 
 
+def _checked_control(given: ControlShare, n_arms: int) -> str | tuple[float, ...]:
+    if given is None:
+        return ()
+    if isinstance(given, str):
+        return checks.one_of("control, if not a share,", given, [SQUARE_ROOT, MATCH])
+    items = checks.listed("control", given) if isinstance(given, Iterable) else [given]
+    if len(items) not in (1, n_arms - 1):
+        raise ValueError(
+            f"control must be one share, or one for each number of closed arms from 0 to "
+            f"{n_arms - 2}, not {given}"
+        )
+    name = "control, which is the control's share and not its index,"
+    return tuple(checks.real(name, item, 0, 1, ends="()") for item in items)
+
+
+def _checked_rescale(given: object) -> str:
+    if isinstance(given, str):
+        return checks.one_of("rescale, if not True or False,", given, ["fixed", "limits"])
+    return "all" if checks.flag("rescale", given) else ""
+
+
 def checked_shares(
-    fixed: ShareLimit, least: ShareLimit, most: ShareLimit, n_arms: int
+    fixed: ShareLimit,
+    least: ShareLimit,
+    most: ShareLimit,
+    n_arms: int,
+    control: ControlShare = None,
+    rescale: bool | str = False,
 ) -> Shares | None:
-    """The limits, if they can be met. One `least` or `most` for all applies to the arms that are not fixed."""
+    """The limits. One `least` or `most` for all applies to the arms that are not fixed."""
     lows, highs = [], []
     given = map(_per_arm, ("fixed", "least", "most"), (fixed, least, most), [n_arms] * 3)
     for k, (held, low, high) in enumerate(zip(*given)):
@@ -104,8 +202,20 @@ def checked_shares(
             raise ValueError(
                 f"Arm {k}'s share cannot be at least {lows[-1]:g}, above 0, and at most {highs[-1]:g}"
             )
-    if not sum(lows) - 1e-9 <= 1 <= sum(highs) + 1e-9:
+    own, how = _checked_control(control, n_arms), _checked_rescale(rescale)
+    if any(lows) or min(highs) < 1:
+        return Shares(tuple(lows), tuple(highs), own, how)
+    return Shares(tuple(lows), tuple(highs), own) if own else None
+
+# %% ../../nbs/source/designs/shares.ipynb #86b26bc7
+def checked_start(start: Iterable[float] | None, n_arms: int) -> tuple[float, ...]:
+    """The probabilities before the first look, if any are given."""
+    if start is None:
+        return ()
+    items = checks.listed("start", by_label("start", start, None), "a chance for each arm")
+    chances = tuple(checks.real("start", item, 0, 1) for item in items)
+    if len(chances) != n_arms or abs(sum(chances) - 1) > 1e-6:
         raise ValueError(
-            f"The shares cannot sum to 1: their total must lie between {sum(lows):g} and {sum(highs):g}"
+            f"start must have a chance for each of the {n_arms} arms, with a sum of 1, not {start}"
         )
-    return Shares(tuple(lows), tuple(highs)) if any(lows) or min(highs) < 1 else None
+    return chances

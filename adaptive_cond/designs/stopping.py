@@ -27,7 +27,6 @@ from .looks import Look, StoppingRule, Watch
 from adaptive_cond.designs.posterior import (
     Priors,
     chance_of_equivalence,
-    chance_of_gain_below,
     checked_prior,
     prior_in_words,
 )
@@ -97,13 +96,18 @@ class BayesianRule(StoppingRule):
             threshold=_per_look("threshold", self.threshold, _probability),
             prior=checked_prior(self.prior),
         )
-        if getattr(self, "control", None) is not None:
-            vars(self)["control"] = checks.whole("control, an arm's index,", vars(self)["control"])
+        if self.first_control() is not None:
+            vars(self)["control"] = checks.whole("control, an arm's index,", self.first_control())
+
+    def _check_flag_on_control(self, name: str) -> None:
+        vars(self)[name] = checks.flag(name, getattr(self, name))
+        if getattr(self, name) and self.first_control() is None:
+            raise ValueError(f"{name} needs a control: give control=0 for the first arm")
 
     def require(self, n_arms: int, looks: Sequence[int]) -> None:
         _require_one_per_look(f"{type(self).__name__}'s threshold", self.threshold, looks)
         checked_prior(self.prior, n_arms)
-        if (control := getattr(self, "control", None) or 0) >= n_arms:
+        if (control := self.first_control() or 0) >= n_arms:
             raise ValueError(f"control must be an arm's index, below {n_arms}, not {control}")
 
     def chances(self, look: Look) -> dict[int, Floats]:
@@ -119,18 +123,26 @@ class BayesianRule(StoppingRule):
         name, threshold = type(self).__name__.lower(), at_look(self.threshold, look.number)
         return [Watch(name, self.quantity(), values, self.side, threshold)]
 
-    def _gains_below(self, look: Look, control: int, margin: float) -> dict[int, Floats]:
-        counts = look.priors(self.prior), look.good, look.sizes
-        control = control if look.control is None else look.control
-        others = [k for k in look.open if k != control] if control in look.open else []
-        return {k: chance_of_gain_below(*counts, (k, control), margin) for k in others}
+    def first_control(self) -> int | None:
+        return getattr(self, "control", None)
+
+    def _pairs(self, look: Look) -> list[tuple[int, int]]:
+        """Each other open arm, with the control as it now is."""
+        control = self.first_control() if look.control is None else look.control
+        has_lapsed = look.control is not None and getattr(self, "first_control_only", False)
+        if has_lapsed or control is None or control not in look.open:
+            return []
+        return [(k, control) for k in look.open if k != control]
 
     def _is_above(self, chance: Chance, look: Look) -> Flag:
         return chance > at_look(self.threshold, look.number) + _ROUNDING
 
     def _sentence(self, action: str) -> str:
         prior = "" if self.prior == (1, 1) else f", under the {prior_in_words(self.prior)}"
-        return f"{action} when {self.quantity()} is {self.side} {_shown(self.threshold)}{prior}"
+        when = f"when {self.quantity()} is {self.side} {_shown(self.threshold)}{prior}"
+        if getattr(self, "first_control_only", False):
+            when += ", until the first control is replaced"
+        return f"{action} {when}"
 
 # %% ../../nbs/source/designs/stopping.ipynb #d10f2121
 @dataclass(frozen=True, repr=False)
@@ -140,7 +152,7 @@ class _Ranking(BayesianRule):
     def chances(self, look: Look) -> dict[int, Floats]:
         if self.control is None:
             return dict(zip(look.open, look.best(self.prior)))
-        return {k: 1 - below for k, below in self._gains_below(look, self.control, 0).items()}
+        return {pair[0]: 1 - look.gain_below(self.prior, pair, 0) for pair in self._pairs(look)}
 
     def quantity(self) -> str:
         return "P(it is best)" if self.control is None else f"P(it beats arm {self.control})"
@@ -160,6 +172,9 @@ class Superiority(_Ranking, name="superiority"):
         The index of a control. The chance is then that of beating the control.
     prior : pair of float, or one pair per arm
         The parameters of the Beta prior, each at least 0.05.
+    promote : bool
+        Go on, with the superior arm as the control. The old control closes, every rule then compares
+        with the new one, and the look is held again. A last open arm is selected.
 
     Examples
     --------
@@ -167,9 +182,23 @@ class Superiority(_Ranking, name="superiority"):
     stop and select an arm when P(it is best) is above 0.99
     """
 
+    promote: bool = field(default=False, kw_only=True)
     selects: ClassVar[bool] = True
 
-    def ending(self, look: Look) -> tuple[Flag, Count]:
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_flag_on_control("promote")
+
+    @property
+    def closes(self) -> bool:
+        return self.promote
+
+    @property
+    def promotes(self) -> bool:
+        return self.promote
+
+    def _leading(self, look: Look) -> tuple[Flag, Count]:
+        """Whether some arm has passed the threshold, and the arm in the lead."""
         top: Chance = -1.0
         leader: Count = -1
         for arm, chance in self.chances(look).items():
@@ -177,12 +206,20 @@ class Superiority(_Ranking, name="superiority"):
             top = np.maximum(chance, top)
         return self._is_above(top, look), leader
 
+    def ending(self, look: Look) -> tuple[Flag, Count]:
+        return (False, -1) if self.promote else self._leading(look)
+
+    def promoting(self, look: Look) -> Count:
+        return np.where(*self._leading(look), -1) if self.promote else -1
+
     def stricter(self, factor: float) -> Self:
         return replace(
             self, threshold=_mapped(self.threshold, lambda each: round(1 - factor * (1 - each), 12))
         )
 
     def __repr__(self) -> str:
+        if self.promote:
+            return self._sentence(f"close arm {self.control} and promote an arm to its place")
         return self._sentence("stop and select an arm")
 
 
@@ -207,8 +244,11 @@ class Inferiority(_Ranking, name="inferiority"):
     close an arm when P(it is best) is below 0.01
     """
 
-    closes: ClassVar[bool] = True
     side: ClassVar[str] = "below"
+
+    @property
+    def closes(self) -> bool:
+        return True
 
     def closing(self, look: Look) -> Mapping[int, Flag]:
         limit: Chance = at_look(self.threshold, look.number)
@@ -245,6 +285,8 @@ class Futility(BayesianRule, name="futility"):
     binding : bool
         If not, a monitoring board may overrule it. Planning still follows it. Calibration leaves
         it out, and so does the analysis, unless the rule fired and was obeyed.
+    first_control_only : bool
+        The rule lapses once another arm has been promoted to control.
 
     Examples
     --------
@@ -255,13 +297,18 @@ class Futility(BayesianRule, name="futility"):
     margin: float = 0
     control: int = 0
     binding: bool = field(default=True, kw_only=True)
-    closes: ClassVar[bool] = True
+    first_control_only: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         checks.whole("control, an arm's index,", self.control)
         vars(self)["margin"] = checks.real("margin", self.margin, -1, 1, ends="()")
         vars(self)["binding"] = checks.flag("binding", self.binding)
+        self._check_flag_on_control("first_control_only")
+
+    @property
+    def closes(self) -> bool:
+        return True
 
     def binds(self) -> bool:
         return self.binding
@@ -271,13 +318,14 @@ class Futility(BayesianRule, name="futility"):
         return self if self.binding else replace(self, threshold=[1.0] * count + later)
 
     def chances(self, look: Look) -> dict[int, Floats]:
-        return self._gains_below(look, self.control, self.margin)
+        pairs = self._pairs(look)
+        return {pair[0]: look.gain_below(self.prior, pair, self.margin) for pair in pairs}
 
     def closing(self, look: Look) -> Mapping[int, Flag]:
         return {k: self._is_above(chance, look) for k, chance in self.chances(look).items()}
 
-    def keeps(self) -> int | None:
-        return self.control
+    def spares_control(self) -> bool:
+        return True
 
     def quantity(self) -> str:
         return f"P(its gain over arm {self.control} is below {self.margin:g})"
@@ -290,14 +338,21 @@ class Futility(BayesianRule, name="futility"):
 class Equivalence(BayesianRule, name="equivalence"):
     """Stop when the chance that all open arms are alike is above a threshold.
 
+    With a control, it instead closes each arm that is probably like the control. If that leaves the
+    control alone, the trial ends with no arm selected.
+
     Parameters
     ----------
     threshold : float or sequence of float
         One probability, or one for each look.
     margin : float
         Arms are alike if their rates are within this of each other.
+    control : int, optional
+        The index of a control.
     prior : pair of float, or one pair per arm
         The parameters of the Beta prior, each at least 0.05.
+    first_control_only : bool
+        The rule lapses once another arm has been promoted to control.
 
     Examples
     --------
@@ -306,24 +361,45 @@ class Equivalence(BayesianRule, name="equivalence"):
     """
 
     margin: float
+    control: int | None = None
+    first_control_only: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         vars(self)["margin"] = checks.real("margin", self.margin, 0, 1, ends="()")
+        self._check_flag_on_control("first_control_only")
+
+    @property
+    def closes(self) -> bool:
+        return self.control is not None
+
+    def _within(self, look: Look, arms: Sequence[int]) -> Floats:
+        priors = [look.priors(self.prior)[k] for k in arms]
+        counts = [look.good[k] for k in arms], [look.sizes[k] for k in arms]
+        return chance_of_equivalence(priors, *counts, self.margin)
 
     def chances(self, look: Look) -> dict[int, Floats]:
-        priors = look.of_open(look.priors(self.prior))
-        counts = look.of_open(look.good), look.of_open(look.sizes)
-        return {-1: chance_of_equivalence(priors, *counts, self.margin)}
+        if self.control is None:
+            return {-1: self._within(look, look.open)}
+        return {pair[0]: self._within(look, sorted(pair)) for pair in self._pairs(look)}
 
     def ending(self, look: Look) -> tuple[Flag, Count]:
-        return self._is_above(self.chances(look)[-1], look), -1
+        return (False if self.closes else self._is_above(self.chances(look)[-1], look)), -1
+
+    def closing(self, look: Look) -> Mapping[int, Flag]:
+        chances = self.chances(look) if self.closes else {}
+        return {k: self._is_above(chance, look) for k, chance in chances.items()}
+
+    def spares_control(self) -> bool:
+        return self.closes
 
     def quantity(self) -> str:
-        return f"P(all open arms are within {self.margin:g})"
+        if self.control is None:
+            return f"P(all open arms are within {self.margin:g})"
+        return f"P(it is within {self.margin:g} of arm {self.control})"
 
     def __repr__(self) -> str:
-        return self._sentence("stop")
+        return self._sentence("close an arm" if self.closes else "stop")
 
 # %% ../../nbs/source/designs/stopping.ipynb #55156876
 def _bound(name: str, value: object) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats, Names
 from .._support.labels import labels_of
-from ..course.schedule import Schedule
+from ..course.schedule import Schedule, stage_ends
 from ..designs.base import Design
 from ..designs.contract import traits
 
@@ -40,7 +40,7 @@ def checked_rates(
     rows = rate_rows(p)
     labels = labels_of(*rows)
     rates = np.array([checks.probabilities(row, design.n_arms, arms or labels) for row in rows])
-    if len(rows) not in (1, len(design.looks)):
+    if len(rows) not in (1, len(design.looks), len(stage_ends(design))):
         raise ValueError(
             f"p must have a rate for each arm, or a row of them for each of the design's "
             f"{len(design.looks)} looks, not {len(rows)} rows"

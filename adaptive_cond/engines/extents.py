@@ -26,7 +26,12 @@ from adaptive_cond.course.schedule import (
     is_prompt,
     stopping_rules,
 )
-from ..designs.allocation import burn_in_places, next_probabilities, share_limits
+from adaptive_cond.designs.allocation import (
+    burn_in_places,
+    is_starting,
+    next_probabilities,
+    share_limits,
+)
 from ..designs.contract import History, Rule, calls_user_code, traits
 
 # %% auto #0
@@ -57,9 +62,10 @@ def _increments(rule: Rule, stage: Stage) -> tuple[Ints, Ints]:
     """The fewest and the most subjects that each arm can get in a stage."""
     size, is_block = stage.size, stage.allocation == "block"
     least, most = np.zeros(rule.n_arms), np.ones(rule.n_arms)
+    is_steady = not traits(rule).adapts and not (closes_arms(rule) and rule.n_arms > 2)
     if stage.allocation == "opening":
         least = most = np.array(burn_in_places(rule)) / rule.burn_in
-    elif is_block and not traits(rule).adapts and not (closes_arms(rule) and rule.n_arms > 2):
+    elif is_block and (is_steady or is_starting(rule, stage.start)):
         nobody = [0] * rule.n_arms
         history = History(nobody, nobody, nobody, stage.start, stage.end)
         least = most = np.array(next_probabilities(rule, history))

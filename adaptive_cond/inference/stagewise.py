@@ -55,7 +55,7 @@ def rank_of(design: Design, verdict: Verdict, subjects: Count, pair: tuple[int, 
         given_up = stopping_rules(design)[verdict.reason].gives_up()
         losers = ({0, 1} - set(verdict.open)) or ({0, 1} & {given_up})
     side = (pair[1] in losers) - (pair[0] in losers)
-    return (-side if minimizes(design) else side) * (_EARLIEST - subjects)
+    return (-side if minimizes(design) else side) * (_EARLIEST - subjects - verdict.repeat)
 
 
 def blocks_by_rank(law: ExactLaw, pair: tuple[int, int]) -> dict[int, dict[Sizes, Floats]]:

@@ -15,7 +15,7 @@ from .._support.checks import Bools, Floats
 from .._support.display import in_words, spoken
 from .._support.notes import Note, Wording, only_in_python
 from ..course.as_run import AsRun
-from ..course.schedule import stopping_rules
+from ..course.schedule import stage_ends, stopping_rules
 from ..designs.base import Design
 from ..designs.contract import traits
 from ..designs.rules.unknown import UnknownDesign
@@ -56,10 +56,10 @@ def _can_stop(design: Design) -> bool:
 def _require_bound(design: Design) -> None:
     if stopping_rules(design) and not design.looks:
         raise ValueError("The combination methods need the looks at which the trial could stop.")
-    if _can_stop(design) and len(design.looks) > MOST_LOOKS:
+    if _can_stop(design) and len(stage_ends(design)) > MOST_LOOKS:
         raise ValueError(
             f"The combination methods allow {MOST_LOOKS} looks at which the trial can stop, not "
-            f"{len(design.looks)}. Use the anytime methods."
+            f"{len(stage_ends(design))}. Use the anytime methods."
         )
 
 
@@ -100,7 +100,7 @@ class _Case(NamedTuple):
 
 def _case(design: Design, stages: Sequence[Stages], question: Question) -> _Case:
     """Each trial's stages under the stated design. Without looks, the one trial's sizes stand for the plan."""
-    looks = np.array(design.looks or stages[0].ends)
+    looks = np.array(stage_ends(design) or stages[0].ends)
     counts = np.zeros((2, 2, len(stages), len(looks)), np.int64)
     planned, bounds = np.zeros(counts.shape[2:]), []
     sizes, pair = np.diff(looks, prepend=0), list(question.pair[::-1])

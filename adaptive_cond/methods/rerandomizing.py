@@ -14,7 +14,7 @@ from .._support import checks
 from .._support.checks import Array, Bools, Floats
 from .._support.notes import Note, Wording, sentences, warn
 from ..course.as_run import AsRun
-from ..course.schedule import Schedule, stopping_rules
+from ..course.schedule import Schedule, stage_ends, stopping_rules
 from ..designs.base import Design
 from ..inference.pvalues import sided
 from adaptive_cond.inference.randomization import (
@@ -97,7 +97,10 @@ def _rerun_on(trial: Trial, design: Design) -> Array:
 
 def _by_stage(trial: Trial, run: AsRun, question: Question, seed: int) -> _Found:
     design, pair = run.design, question.pair
-    successes, ends = _rerun_on(trial, design), [look for look in design.looks if look <= trial.n]
+    successes, ends = (
+        _rerun_on(trial, design),
+        [look for look in stage_ends(design) if look <= trial.n],
+    )
     if not ends:
         ends = np.unique(given_stages(run.trial).sizes.sum(axis=1).cumsum()).tolist()
     stages = divided(trial, ends)
@@ -144,7 +147,7 @@ def _stratified_pvalues(
     design, pvalues = sample.design, np.empty(len(sample.sizes))
     for size in np.unique(sample.subjects).tolist():
         rows = np.flatnonzero(sample.subjects == size)
-        ends = [look for look in design.looks if look <= size] or [size]
+        ends = [look for look in stage_ends(design) if look <= size] or [size]
         logs = [Log(sample.trials.assignments[i], sample.trials.responses[i]) for i in rows]
         z = np.array([mantel_haenszel(log.cut(ends, design.n_arms), question.pair) for log in logs])
         successes = sample.trials.responses[rows, :size].astype(np.int64)

@@ -20,7 +20,7 @@ from .._support.checks import Bools, Floats
 from .._support.notes import Note
 from .._support.threads import in_parallel
 from ..course.replay import last_look
-from ..course.schedule import Schedule, horizon, stopping_rules
+from ..course.schedule import Schedule, Stage, horizon, stopping_rules
 from ..course.verdicts import Verdict, decide
 from ..designs.base import Design, planned_for
 from ..engines.costs import RANKING, SEARCHING_METHOD
@@ -81,10 +81,9 @@ def _is_exact(evidence: Evidence, question: Question, n: int) -> bool:
     return asked and _can_be_exact(evidence.design, n)
 
 
-def _verdicts_with_responses_out(trial: Trial, design: Design) -> set[Verdict]:
-    """What the last look decided, if each arm's late responses were as good or as bad as can be."""
-    schedule = Schedule(design, trial.n)
-    stage, failures = schedule.last, trial.sizes - trial.successes
+def _verdicts_with_responses_out(trial: Trial, design: Design, stage: Stage) -> set[Verdict]:
+    """What a look decided, if each arm's late responses were as good or as bad as can be."""
+    schedule, failures = Schedule(design, trial.n), trial.sizes - trial.successes
     out = trial.n - stage.seen_after
     late = np.array([(k, out - k) for k in range(out + 1)])
     late = late[(late <= trial.sizes).all(axis=1)]
@@ -110,7 +109,9 @@ def _ranks(evidence: Evidence, question: Question) -> tuple[int, int]:
         early = Schedule(design, trial.n).ends_early
         verdicts = {verdict for verdict in verdicts if verdict.ended or not early}
     else:
-        verdicts = _verdicts_with_responses_out(trial, design)
+        schedule, verdicts = Schedule(design, trial.n), set()
+        for stage in schedule.last, *schedule.follow_ups:
+            verdicts |= _verdicts_with_responses_out(trial, design, stage)
     ranks = [int(rank_of(design, verdict, trial.n, question.pair)) for verdict in verdicts]
     return min(ranks), max(ranks)
 

@@ -4,12 +4,13 @@
 
 # %% auto #0
 __all__ = ['ESTIMATORS', 'Endings', 'Scenario', 'shares', 'failures', 'Errors', 'estimation_errors', 'unidentified_chance',
-           'relative_variance', 'stopping_chances', 'decision_chances', 'within', 'coverage', 'length',
+           'relative_variance', 'stopping_chances', 'size_chances', 'decision_chances', 'within', 'coverage', 'length',
            'effect_coverage', 'effect_length', 'power', 'null_rates']
 
 # %% ../../nbs/source/planning/averages.ipynb #ebeac66a
 import functools
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,13 +18,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support import checks
-from .._support.checks import Array, Bools, Floats, Ints
+from .._support.checks import Array, Bools, Floats
 from ..course.schedule import look_sizes, minimizes, stopping_rules
 from ..course.verdicts import Verdicts
 from ..engines.conditions import subject_rates
 from ..engines.exact.blocks import Counts
 from ..engines.exact.counting import drifting_chances
-from ..engines.simulation import simulate
+from ..engines.simulation import simulate, verdicts_of
 from ..inference.joint_law import endings_of
 from ..inference.null_values import effect_at, restricted_estimate
 from ..methods.answers import every_effect, every_limit, every_rejection
@@ -48,13 +49,12 @@ ESTIMATORS = tuple(method.name for method in standard_estimates())
 
 
 class Endings(NamedTuple):
-    """The ways in which trials end, a row for each. Only a stopping rule selects or closes an arm."""
+    """The ways in which trials end, a row for each. There are verdicts only under a stopping rule."""
 
     weights: Floats
     sizes: Array
     subjects: Array
-    selected: Ints | None = None
-    closed: Bools | None = None
+    verdicts: Verdicts | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,9 +136,10 @@ class Scenario:
         settings = self.settings
         if settings.engine != "exact" or not stopping_rules(settings.design):
             outcomes = self.outcomes()
-            trials = outcomes.trials if isinstance(outcomes, SampledOutcomes) else None
-            verdicts = (trials.selected, trials.closed) if trials else ()
-            return Endings(self.weights(outcomes), outcomes.assigned, outcomes.subjects, *verdicts)
+            verdicts = (
+                verdicts_of(outcomes.trials) if isinstance(outcomes, SampledOutcomes) else None
+            )
+            return Endings(self.weights(outcomes), outcomes.assigned, outcomes.subjects, verdicts)
         return self._exact_endings
 
     @functools.cached_property
@@ -155,7 +156,7 @@ class Scenario:
         if self.ended_at is not None:
             weights *= subjects == self.ended_at
         weights /= weights.sum() or np.nan
-        return Endings(weights, sizes, subjects, verdicts.selected, verdicts.closed(len(self.p)).T)
+        return Endings(weights, sizes, subjects, verdicts)
 
     def chance(self, event: Callable[[Outcomes], Bools]) -> float:
         """The probability of an event, which is given as a function of the outcomes."""
@@ -232,17 +233,30 @@ def relative_variance(scenario: Scenario) -> float:
 # %% ../../nbs/source/planning/averages.ipynb #61e05305
 def stopping_chances(scenario: Scenario) -> Floats:
     """The chance of ending at each look."""
-    endings, settings = scenario.endings, scenario.settings
-    by_size = np.bincount(endings.subjects, endings.weights, settings.n + 1)
-    return np.asarray(by_size[look_sizes(settings.design, settings.n)], float)
+    weights, _, subjects, verdicts = scenario.endings
+    looks = look_sizes(scenario.settings.design, scenario.settings.n)
+    if verdicts is None:
+        numbers = np.full(len(weights), len(looks) - 1)
+    else:
+        numbers = np.searchsorted(looks, subjects) + verdicts.repeat
+    return np.asarray(np.bincount(numbers, weights, len(looks)), float)
+
+
+def size_chances(scenario: Scenario) -> dict[int, float]:
+    """The chance of each size that the trial can end with."""
+    chances: dict[int, float] = defaultdict(float)
+    looks = look_sizes(scenario.settings.design, scenario.settings.n)
+    for size, chance in zip(looks, stopping_chances(scenario).tolist()):
+        chances[size] += chance
+    return dict(chances)
 
 
 def decision_chances(scenario: Scenario) -> Floats:
     """Each arm's chance of being selected, and of being closed."""
-    (weights, _, _, selected, closed), arms = scenario.endings, np.arange(len(scenario.p))
-    if selected is None or closed is None:
+    (weights, _, _, verdicts), arms = scenario.endings, np.arange(len(scenario.p))
+    if verdicts is None:
         return np.zeros((2, len(arms)))
-    return np.array([weights @ (selected[:, None] == arms), weights @ closed])
+    return np.array([verdicts.selected == arms[:, None], verdicts.closed(len(arms))]) @ weights
 
 # %% ../../nbs/source/planning/averages.ipynb #0fca51db
 def _arm_plan(

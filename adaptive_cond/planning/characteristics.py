@@ -137,6 +137,11 @@ class OperatingCharacteristics(Printable):
         return averages.stopping_chances(self._scenario)
 
     @property
+    def size_distribution(self) -> dict[int, float]:
+        """The chance of each size that the trial can end with."""
+        return averages.size_chances(self._scenario)
+
+    @property
     def expected_size(self) -> float:
         """The expected number of subjects."""
         return float(self.stopping @ self.looks)

@@ -120,7 +120,7 @@ def look_rows(
     plan: "OperatingCharacteristics", estimators: list[str], methods: list[str], level: float
 ) -> Iterator[dict[str, Any]]:
     """A row for each look at which the trial can end."""
-    for size, chance in zip(plan.looks, plan.stopping):
+    for size, chance in plan.size_distribution.items():
         ended, row = plan.ending_at(size), {"size": size, "chance": chance}
         for estimator in estimators:
             row |= _columns(f"bias_{estimator}_", ended.bias(estimator))
@@ -170,7 +170,7 @@ def plan_summary(
         facts.insert(2, ("Expected size", shown("expected_size")))
         if len(plan.looks) <= 12:
             chances = (
-                f"{number(chance)} at {size}" for size, chance in zip(plan.looks, plan.stopping)
+                f"{number(chance)} at {size}" for size, chance in plan.size_distribution.items()
             )
             facts.insert(3, ("Chance of ending", ", ".join(chances)))
         header += ["Selected", "Closed"]

@@ -21,6 +21,7 @@ from .._support import checks
 from .._support.checks import Floats
 from .._support.display import spoken
 from ..analysis.ending import checked_ending
+from ..analysis.look_table import with_names
 from ..course.as_run import AsRun, as_run
 from ..course.held_looks import hold_looks
 from ..course.replay import replay
@@ -104,7 +105,10 @@ def _draw_watched(
                 ax.plot(sizes, values, ":" if side == 0 else "--", **line, label=label)
         ax.set_ylabel("Pooled z")
         return
-    watched = {(rule.quantity(), rule.prior): rule for rule in rules or [Superiority(1)]}
+    watched = {
+        (with_names(rule.quantity(), design, names), rule.prior): rule
+        for rule in rules or [Superiority(1)]
+    }
     for ((quantity, _), rule), dashes in zip(watched.items(), itertools.cycle(["-", "-.", ":"])):
         chances = {size: rule.chances(step.look) for size, step in steps.items()}
         for arm in dict.fromkeys(arm for each in chances.values() for arm in each):
@@ -119,7 +123,9 @@ def _draw_watched(
     for rule, dashes in zip(rules, itertools.cycle(["--", ":", "-."])):
         levels = [at_look(rule.threshold, number) for number in range(len(sizes))]
         ax.plot(sizes, levels, dashes, **line, label=f"{type(rule).__name__} threshold")
-    ax.set(ylabel=quantity if len(watched) == 1 else "Posterior chance", ylim=(-0.04, 1.04))
+    ax.set(
+        ylabel=plain_text(quantity) if len(watched) == 1 else "Posterior chance", ylim=(-0.04, 1.04)
+    )
 
 # %% ../../nbs/source/plots/looks.ipynb #5604e2e4
 def course(
@@ -275,7 +281,8 @@ def size_distribution(plan: OperatingCharacteristics, *, ax: Axes | None = None)
     >>> design = ac.FixedSizes([(10, 10), (20, 20)]).with_stopping(ac.Superiority(0.99))
     >>> ax = ac.plots.size_distribution(ac.operating_characteristics(design, 40, (0.3, 0.7)))
     """
-    ax, sizes, chances = axes_or_new(ax, 3.2), np.array(plan.looks), plan.stopping
+    ax, ends = axes_or_new(ax, 3.2), plan.size_distribution
+    sizes, chances = np.array(list(ends)), np.array(list(ends.values()))
     selected = np.array(
         [
             chance * plan.ending_at(size).selection if chance else 0 * plan.share

@@ -12,12 +12,13 @@ from collections.abc import Collection, Container, Iterable, Mapping
 from typing import Any, TypeVar
 
 from .._support import checks
-from ..designs.base import Design
+from ..designs.base import Design, checked_design
 from ..designs.catalogue import CATALOGUE
 from ..designs.contract import Rule, calls_user_code
 from ..designs.looks import STOPPING_RULES, StoppingRule
 from ..designs.rules.complete import FixedSizes
 from ..designs.rules.unknown import UnknownDesign
+from ..designs.shares import Shares
 from ..designs.stopping import CustomStopping
 from ..trial import arm_index
 
@@ -29,6 +30,7 @@ _TIMING = (
     "batch_size",
     "looks",
     "allocation",
+    "start",
     "delay",
     "shares",
     "stopping",
@@ -98,6 +100,16 @@ def _stopping_rule(table: object, arms: tuple[str, ...] | None) -> StoppingRule:
     return kind(**given)
 
 
+def _shares_of(table: object) -> dict[str, Any]:
+    """The arguments of `with_shares`."""
+    keys = "fixed", "least", "most", "control", "rescale"
+    shares = checked_table("[design.shares]", table, keys)
+    for name, value in shares.items():
+        if isinstance(value, list):
+            shares[name] = [None if each == "none" else each for each in value]
+    return shares
+
+
 def design_of(table: object, arms: tuple[str, ...] | None) -> Design:
     """The design that a table states."""
     kind, fixed = _named("[design]", table, rule_names())
@@ -107,10 +119,11 @@ def design_of(table: object, arms: tuple[str, ...] | None) -> Design:
     )
     own = {name: given[name] for name in settings if name in given}
     design: Design = kind(n_arms=given.get("n_arms", len(arms) if arms else 2), **own, **fixed)
-    if "allocation" in given and "looks" not in given:
-        raise ValueError(
-            "In [design], allocation applies between looks, so it needs the key 'looks'"
-        )
+    for key in "allocation", "start":
+        if key in given and "looks" not in given:
+            raise ValueError(
+                f"In [design], {key} applies between looks, so it needs the key 'looks'"
+            )
     if checks.flag("minimizing", given.get("minimizing", False)):
         design = design.minimizing()
     if "burn_in" in given:
@@ -118,26 +131,30 @@ def design_of(table: object, arms: tuple[str, ...] | None) -> Design:
     if "batch_size" in given:
         design = design.in_batches(given["batch_size"])
     if "looks" in given:
-        design = design.at_looks(given["looks"], given.get("allocation", "independent"))
+        allocation = given.get("allocation", "independent")
+        design = design.at_looks(given["looks"], allocation, start=given.get("start"))
     if "delay" in given:
         design = design.with_delay(given["delay"])
-    if "shares" in given:
-        limits = checked_table("[design.shares]", given["shares"], ["fixed", "least", "most"])
-        design = design.with_shares(
-            **{
-                name: [None if each == "none" else each for each in value]
-                if isinstance(value, list)
-                else value
-                for name, value in limits.items()
-            }
-        )
     if not isinstance(rules := given.get("stopping", []), list):
         raise ValueError(
             "Each stopping rule is a table of its own, headed [[design.stopping]] in double brackets"
         )
-    return design.with_stopping(*(_stopping_rule(rule, arms) for rule in rules))
+    design = design.with_stopping(*(_stopping_rule(rule, arms) for rule in rules))
+    if "shares" in given:  # after the rules, which say which arm is the control
+        design = design.with_shares(**_shares_of(given["shares"]))
+    return checked_design(design)
 
 # %% ../../nbs/source/protocol/design_table.ipynb #83376d30
+# Left out while they have these values, so that an earlier release can read the file.
+_UNSAID = {"binding": True, "promote": False, "first_control_only": False}
+
+
+def _shares_table(shares: Shares) -> dict[str, Any]:
+    rescale = True if shares.rescale == "all" else shares.rescale
+    table = shares._asdict() | {"rescale": rescale}
+    return {name: value for name, value in table.items() if value}
+
+
 def _own(rule: object, skipped: Container[str] = ()) -> dict[str, Any]:
     values = {name: getattr(rule, name) for name in _settings(type(rule)) if name not in skipped}
     return {name: value for name, value in values.items() if value is not None}
@@ -159,8 +176,9 @@ def table_of(design: Design, arms: tuple[str, ...] | None) -> dict[str, Any]:
         {"rule": names[type(rule)]} | _own(rule) for rule in conduct.stopping
     ]
     for rule in rules:
-        if rule.get("binding"):
-            del rule["binding"]
+        for key, usual in _UNSAID.items():
+            if rule.get(key) is usual:
+                del rule[key]
         if arms and "control" in rule:
             rule["control"] = arms[rule["control"]]
     timing = {
@@ -168,12 +186,13 @@ def table_of(design: Design, arms: tuple[str, ...] | None) -> dict[str, Any]:
         "minimizing": conduct.minimizes,
         "burn_in": conduct.burn_in_sizes or design.burn_in,
         "batch_size": design.batch_size if design.batch_size > 1 else None,
-        "looks": has_looks and conduct.looks,
+        "looks": has_looks and design.looks,
         "allocation": has_looks
         and not isinstance(design, UnknownDesign)
         and ("block" if conduct.blocked else "independent"),
+        "start": conduct.start,
         "delay": conduct.lags or design.delay,
-        "shares": conduct.shares and conduct.shares._asdict(),
+        "shares": conduct.shares and _shares_table(conduct.shares),
         "stopping": rules,
     }
     stated = {key: value for key, value in timing.items() if value}

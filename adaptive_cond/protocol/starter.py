@@ -30,6 +30,7 @@ power = 1
 burn_in = 20                     # an opening permuted block, or a count for each arm
 looks = [20, 40, 60]             # subjects so far: the last is the planned size
 allocation = "independent"       # or "block", between the looks
+# start = [0.6, 0.4]             # the chances between any burn-in and the first look
 # batch_size = 10                # in place of looks
 # delay = 5                      # responses still out, or a number for each look
 
@@ -37,12 +38,15 @@ allocation = "independent"       # or "block", between the looks
 least = 0.25
 # most = 0.75
 # fixed = [0.4, "none"]
+# control = "square-root"        # the control's own share: or "match", or a number
+# rescale = true                 # as arms close: or only "fixed", or only "limits"
 
 # A table for each rule: {stopping}.
 [[design.stopping]]
 rule = "superiority"
 threshold = 0.99                 # or one for each look
 # control = "control"
+# promote = true                 # a superior arm becomes the control, and the trial goes on
 
 # [[design.stopping]]
 # rule = "futility"

@@ -17,6 +17,7 @@ from ..analysis.one_trial import Analysis
 from ..analysis.phrases import p_figure, p_is
 from ..analysis.plan import AnalysisPlan
 from ..course.schedule import horizon, stopping_rules
+from ..designs.stopping import Futility
 from ..designs.words import words_for
 from ..engines.costs import LISTING, RANKING
 from ..engines.exact.counting import law_cost
@@ -36,9 +37,9 @@ def looks_section(fit: Analysis) -> str:
     """What each look saw, and what followed from it."""
     run, arms = fit.as_run, fit.trial.arms
     said = [
-        f"The rule to {with_names(str(rule), arms)} {'was binding' if rule.binds() else 'could be overruled'}."
+        f"The rule to {with_names(str(rule), run.stated, arms)} {'was binding' if rule.binds() else 'could be overruled'}."
         for rule in stopping_rules(run.stated)
-        if rule.keeps() is not None
+        if isinstance(rule, Futility)
     ]
     if not run.is_held:
         if run.stated.looks and fit.engine != "none":
@@ -148,7 +149,7 @@ def design_section(fit: Analysis, plan: AnalysisPlan | None) -> str:
     rows["Mean size"] = [f"{each.expected_size:.1f}" for each in plans]
     if stopping_rules(design):
         rows["Chance of stopping early"] = [
-            f"{max(0, 1 - each.stopping[-1]):.3f}" for each in plans
+            f"{max(0, 1 - each.size_distribution[each.n]):.3f}" for each in plans
         ]
     for k, arm in enumerate(map(spoken, trial.arms)):
         rows[f"Mean subjects on {arm}"] = [f"{each.expected_sizes[k]:.1f}" for each in plans]

@@ -163,7 +163,7 @@ def _filled(fit: Analysis, name: str, better: int, worse: int, arm: int) -> _Cas
         if lead is not None:
             whose = "" if lead < 0 else f" for {spoken(trial.arms[lead])}"
             shown = against(watch.values[lead], watch.threshold)
-            watched = f"{with_names(watch.quantity, trial.arms)}{whose} is {shown}, against {watch.threshold:g}"
+            watched = f"{with_names(watch.quantity, fit.design, trial.arms)}{whose} is {shown}, against {watch.threshold:g}"
     return _Case(name, filled, verdict, watched)
 
 

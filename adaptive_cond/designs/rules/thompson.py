@@ -6,8 +6,9 @@
 __all__ = ['ThompsonSampling']
 
 # %% ../../../nbs/source/designs/rules/thompson.ipynb #3cc65850
+import bisect
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from ..._support import checks
 from ..._support.checks import Chance
+from ..._support.display import in_words
 from ..base import Design
 from ..catalogue import Setting, add_design, number_or_word
 from ..contract import History, Traits
@@ -27,8 +29,21 @@ from adaptive_cond.designs.posterior import (
     prior_in_words,
 )
 from ..shares import within_limits
+from ..stopping import at_look
 
 # %% ../../../nbs/source/designs/rules/thompson.ipynb #d31a3143
+def _checked_power(value: object) -> float:
+    return checks.real("power", value, 0, math.inf, ends="[)")
+
+
+def _power_in_words(power: float | str | Sequence[float]) -> str:
+    if isinstance(power, str):
+        return "Thall-Wathen power"
+    if isinstance(power, Sequence):
+        return f"powers of {in_words([f'{each:.4g}' for each in power])} after the looks"
+    return f"power {power:g}"
+
+
 @dataclass(frozen=True, repr=False)
 class ThompsonSampling(Design):
     """Allocate by each arm's posterior chance of being best.
@@ -39,9 +54,10 @@ class ThompsonSampling(Design):
     ----------
     prior : pair of float, or one pair per arm
         The parameters of the Beta prior, each at least 0.05.
-    power : float or "thall-wathen"
+    power : float, sequence of float or "thall-wathen"
         The chances are raised to this power. "thall-wathen" is i / (2n), once i of n subjects have
-        been allocated.
+        been allocated. A sequence has the power to use after each look, and its first also serves
+        before the first look.
     floor : float
         The least probability of any arm.
     n_arms : int
@@ -54,7 +70,7 @@ class ThompsonSampling(Design):
     """
 
     prior: Priors = (1, 1)
-    power: float | str = 1
+    power: float | str | Sequence[float] = 1
     floor: float = 0
     runs_on_any_arms: ClassVar[bool] = True
 
@@ -64,15 +80,34 @@ class ThompsonSampling(Design):
         self._set("floor", checks.real("floor", self.floor, 0, 1 / self.n_arms))
         if isinstance(self.power, str):
             checks.one_of("power, if not a number,", self.power, ["thall-wathen"])
+        elif isinstance(self.power, Iterable):
+            powers = checks.listed("power", self.power, "one power for each look")
+            self._set("power", tuple(map(_checked_power, powers)))
         else:
-            self._set("power", checks.real("power", self.power, 0, math.inf, ends="[)"))
+            self._set("power", _checked_power(self.power))
+        if self.floor and self.conduct.shares and self.conduct.shares.control:
+            raise ValueError(
+                "The control's share would undo the floor. Give it as with_shares(least=) instead."
+            )
 
-    def allocation_weights(self, history: History) -> Sequence[Chance]:
-        power = self.power
-        if isinstance(power, str):
+    def _require_whole(self) -> None:
+        super()._require_whole()
+        if isinstance(self.power, tuple) and not 0 < len(self.power) == len(self.looks):
+            advice = "" if self.looks else " Call at_looks too."
+            raise ValueError(
+                f"power has {len(self.power)} values, but the design has {len(self.looks)} looks.{advice}"
+            )
+
+    def _power_for(self, history: History) -> float:
+        if isinstance(self.power, str):
             if not history.planned:
                 raise ValueError("The Thall-Wathen power needs n=, the planned size of the trial")
-            power = history.subject / (2 * history.planned)
+            return history.subject / (2 * history.planned)
+        held = bisect.bisect_right(self.conduct.looks, history.subject)
+        return at_look(self.power, max(0, held - 1))
+
+    def allocation_weights(self, history: History) -> Sequence[Chance]:
+        power = self._power_for(history)
         with np.errstate(under="ignore"):
             priors = favourable_priors(self.prior, self.n_arms, self.conduct.minimizes)
             best = history.best.get(priors) if history.best else None
@@ -94,7 +129,7 @@ class ThompsonSampling(Design):
         )
 
     def rule_name(self) -> str:
-        power = "Thall-Wathen power" if isinstance(self.power, str) else f"power {self.power:g}"
+        power = _power_in_words(self.power)
         floor = f", floor {self.floor:g}" if self.floor else ""
         return f"Thompson sampling ({prior_in_words(self.prior)}, {power}{floor})"
 

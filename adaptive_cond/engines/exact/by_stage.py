@@ -127,7 +127,9 @@ def count_stages(
     if rule.n_arms > 2 or has_looks(rule):
         p = None
     seconds = stages_cost(rule, n, caps).seconds
-    for stage in progress(schedule, "Counting paths", seconds):
+    stages = [*schedule, *schedule.follow_ups]
+    for stage in progress(stages, "Counting paths", seconds):
+        goes_on = stage is not stages[-1] or (schedule.ends_early and not earlier)
         plan = StagePlan.of(schedule, stage, caps)
         if rates is not None:  # take out the likelihood at this stage's rates, to put it back after
             for state in layer:
@@ -142,7 +144,7 @@ def count_stages(
                         part = part + np.log(times_rate(marked, state.seen))
                 if rates is not None:
                     part = part + log_likelihoods(state.seen, rates[stage.start])
-                if not verdict.ended and stage.end < (n if earlier else schedule.planned):
+                if goes_on and not verdict.ended:
                     add_block(layer, state._replace(verdict=verdict), part)
                     if verdict == state.verdict:
                         known[state] = best

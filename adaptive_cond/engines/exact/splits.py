@@ -70,8 +70,8 @@ def _log_orders(counts: Sizes) -> float:
 
 def _in_groups(counts: Sizes, sizes: Sequence[int]) -> Iterator[tuple[tuple[Sizes, ...], float]]:
     """The ways in which a stage, in random order, falls into groups of these sizes, with their log chances."""
-    if len(sizes) == 1:
-        yield (counts,), 0.0
+    if len(sizes) <= 1:
+        yield (counts,) * len(sizes), 0.0
         return
     for first in _splits(sizes[0], counts):
         rest = tuple(a - b for a, b in zip(counts, first))
@@ -115,7 +115,8 @@ def _chances(
     when = plan.stage.start, plan.schedule.told_size
     history = History(*counts, *when, state.last, reachable=lambda: logs > -np.inf, best=known)
     chances = np.empty((len(state.seen), *logs.shape))
-    by_arm = next_probabilities(plan.schedule.design, history, state.verdict.open)
+    verdict = state.verdict
+    by_arm = next_probabilities(plan.schedule.design, history, verdict.open, verdict.control)
     for row, values in zip(chances, by_arm):
         row[...] = values
     chances = chances.reshape(len(chances), -1)
@@ -163,6 +164,8 @@ def allocations(
     """Each split of the stage's subjects. With `p`, also each arm's chance of passing its cap."""
     cells, room, size = cells_of(logs), plan.room(state), plan.stage.size
     exits = np.zeros(len(room))
+    if not size:  # a repeated look
+        return [((0,) * len(room), partial(Cells, *cells), 0.0)], exits
     if plan.stage.allocation == "opening":
         return list(_opening_splits(cells, burn_in_places(plan.schedule.design), size, room)), exits
     chances = _chances(plan, state, logs, known, cells.places)
