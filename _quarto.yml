@@ -108,6 +108,7 @@ website:
                   - nbs/source/designs/looks.ipynb
                   - nbs/source/designs/stopping.ipynb
                   - nbs/source/designs/posterior.ipynb
+                  - nbs/source/designs/beta_rows.ipynb
                   - nbs/source/designs/running_best.ipynb
                   - nbs/source/designs/catalogue.ipynb
               - section: A trial's course

@@ -114,6 +114,14 @@ def whole(design: ac.Design, n: int, seed: int = 1) -> float:
     return timed(partial(real.whole_analysis, design, real.typical(design, n, seed)))
 
 
+def primary(design: ac.Design, p: tuple[float, ...]) -> float:
+    return timed(partial(real.primary, design, real.longest(design, p)))
+
+
+def many_trials(design: ac.Design, p: tuple[float, ...]) -> float:
+    return timed(partial(design.simulate, design.looks[-1], p, n_trials=4000, rng=1), 3)
+
+
 def arrest_at_further_p() -> float:
     first = ac.operating_characteristics(real.ARREST, 150, (0.12, 0.37))
     real.plan(first)
@@ -168,6 +176,17 @@ CASES: dict[str, Callable[[], float]] = {
     ),
     "Simulating 10,000 three-arm trials with stopping": partial(
         timed, partial(real.AS_IN_ADAPTR.simulate, 300, (0.3, 0.4, 0.5), n_trials=10_000), 3
+    ),
+    "Several arms: 4,000 trials with promotion": partial(
+        many_trials, real.PROMOTING, real.PROMOTING_RATES
+    ),
+    "Several arms: 4,000 trials with equivalence": partial(
+        many_trials, real.EQUIVALENCE, (0.25,) * 3
+    ),
+    "Several arms: primary result, nine looks": partial(primary, real.DROPPING, (0.3, 0.4, 0.5)),
+    "Several arms: primary result, equivalence": partial(primary, real.EQUIVALENCE, (0.25,) * 3),
+    "Several arms: primary result, promotion": partial(
+        primary, real.PROMOTING, real.PROMOTING_RATES
     ),
     "Planning drop-the-loser, n = 20": partial(timed, partial(planning, ac.DropTheLoser(), 20)),
     "Copying 1 GiB of memory": copy_memory,
@@ -244,6 +263,11 @@ ON_THE_PAGE = {
     "Exact plan of ARREST: share, size and power": "Planning ARREST exactly: five looks, n = 150",
     "That plan at a further p": "The same at a further p",
     "Simulating 10,000 three-arm trials with stopping": "Simulating 10,000 three-arm trials with stopping",
+    "Several arms: 4,000 trials with promotion": "Simulating 4,000 four-arm trials with promotion, n = 600",
+    "Several arms: 4,000 trials with equivalence": "Simulating 4,000 three-arm trials with an equivalence rule, n = 2,000",
+    "Several arms: primary result, nine looks": "The result to report for three arms and nine looks, n = 300",
+    "Several arms: primary result, promotion": "The same for the four arms with promotion",
+    "Several arms: primary result, equivalence": "The same for the three arms with an equivalence rule",
     "All characteristics, n = 100": "Every operating characteristic of an urn, n = 100",
     "The paper's 180 rows": "The paper's 180 table rows",
     "Cold: import and the demo": "Starting Python and running the demo",

@@ -18,6 +18,22 @@ AS_IN_ADAPTR = (
 )
 FOUR_ARMS = ac.ThompsonSampling(n_arms=4, floor=0.1).with_burn_in(40).in_batches(40)
 ESETT = ac.ThompsonSampling(n_arms=3, power=0.5).with_burn_in(300).in_batches(84)
+PROMOTING = (
+    ac.ThompsonSampling(n_arms=4, power=0.5)
+    .minimizing()
+    .at_looks(range(100, 601, 100))
+    .with_shares(least=0.15, control="square-root", rescale=True)
+    .with_stopping(ac.Superiority(0.975, 0, promote=True), ac.Inferiority(0.025, 0))
+)
+PROMOTING_RATES = 0.3, 0.25, 0.18, 0.32
+EQUIVALENCE = (
+    ac.ThompsonSampling(n_arms=3, power=0.5)
+    .minimizing()
+    .at_looks([*range(400, 2001, 100), 2000])
+    .with_delay([100] * 17 + [0])
+    .with_shares(least=0.15)
+    .with_stopping(*_RULES, ac.Equivalence(0.9, 0.05))
+)
 _RATES = {2: (0.35, 0.4), 3: (0.3, 0.4, 0.5), 4: (0.3, 0.35, 0.4, 0.5)}
 
 
@@ -34,6 +50,19 @@ ARREST = five_looks(150, threshold=0.986)
 def typical(design: ac.Design, n: int, seed: int = 1) -> ac.Trial:
     """A simulated trial, in which later arms are better."""
     return design.simulate(n, _RATES[design.n_arms], rng=seed).trial()
+
+
+def longest(design: ac.Design, p: tuple[float, ...]) -> ac.Trial:
+    """The first of some simulated trials that ran to the planned size."""
+    trials = design.simulate(design.looks[-1], p, n_trials=50, rng=1)
+    return trials.trial(int(trials.sizes.sum(axis=1).argmax()))
+
+
+def primary(design: ac.Design, trial: ac.Trial) -> None:
+    """The result to report. Remarks on the largest error of a limit."""
+    result = ac.analyze(trial, design).primary()
+    error = max(max(each.monte_carlo_error) for each in result.comparisons)
+    print(f"(error {error:.4f})")
 
 
 def whole_analysis(design: ac.Design, trial: ac.Trial) -> None:

@@ -110,7 +110,8 @@ def ending_of(trial: Trial, design: Design, verdicts: Collection[Verdict]) -> En
     selected = choices.pop() if len(choices) == 1 else None
     first, repeats = 1 + (schedule.last.look or 0), {verdict.repeat for verdict in verdicts}
     reasons = (
-        _reason(trial, design, each) + f" (look {first + each.repeat})" * (len(repeats) > 1)
+        _reason(trial, design, each)
+        + (f" (look {first + each.repeat})" if len(repeats) > 1 else "")
         for each in sorted(verdicts, key=lambda each: (each.repeat, NumberedVerdict.of(each)))
     )
     return Ending(

@@ -92,7 +92,7 @@ def stage_ends(design: Rule) -> tuple[int, ...]:
 def with_repeats(design: Rule, ends: Sequence[int]) -> list[int]:
     """The sizes at a trial's looks, with any repeats if it has reached the last."""
     has_reached = len(ends) == len(design.conduct.looks)
-    return [*ends, *list(ends[-1:]) * design.conduct.repeats * has_reached]
+    return [*ends, *list(ends[-1:]) * design.conduct.repeats] if has_reached else list(ends)
 
 
 def is_blocked(design: Rule) -> bool:

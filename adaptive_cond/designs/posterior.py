@@ -23,6 +23,7 @@ from .._support import checks
 from .._support.cache import BoundedCache
 from .._support.checks import Count, Floats, Ints
 from .._support.display import in_words, plural
+from .beta_rows import BetaRows
 
 # %% auto #0
 __all__ = ['Prior', 'Priors', 'KnownBest', 'POSTERIOR_TABLES', 'prior_tables', 'each_prior', 'favourable_priors',
@@ -176,14 +177,70 @@ def prior_tables(priors: Sequence[Prior]) -> tuple[Floats, Floats, Floats]:
         return widths, weights / widths, below
 
 
+def _by_rows(
+    priors: Sequence[Prior], successes: Sequence[Count], sizes: Sequence[Count], nodes: _Nodes
+) -> Floats:
+    """The integrals for a long list, with an absolute error near 1e-12."""
+    kinds = np.c_[[priors.index(prior) for prior in priors]]
+    codes = (np.array(sizes) * 2**28 + np.array(successes)) * 32 + kinds
+    found, indices = np.unique(codes, return_inverse=True)
+    (a, b), wins = np.array(priors, float)[found % 32].T, found // 32 % 2**28
+    laws = BetaRows(a + wins, b + (found >> 33) - wins)
+    # The log odds of x and of x + margin, and the width of each node in the first.
+    t, log_kept = nodes.t, math.log1p(-nodes.margin)
+    log_x, log_rest = (special.log_expit(side * 2 * np.sinh(t)) + log_kept for side in (1, -1))
+    gap = math.log(nodes.margin) if nodes.margin else -math.inf
+    whole_rest = np.logaddexp(log_rest, gap)
+    places, shifted = log_x - whole_rest, np.logaddexp(log_x, gap) - log_rest
+    widths = np.exp(log_rest - whole_rest - log_kept) * 2 * np.cosh(t) * nodes.step
+    used = (laws.span[0] <= places) & (places <= laws.span[1]) & (widths > 1e-17)
+    if not used.any():
+        return np.zeros(codes.shape)
+    factors = laws.between(places[used] if nodes.band else None, shifted[used])
+    table = np.stack([laws.weights(places[used], widths[used]), factors])
+    return np.clip(_once_each([table] * len(priors), list(indices.reshape(codes.shape))), 0, 1)
+
+
+def _by_tables(
+    priors: Sequence[Prior], successes: Sequence[Count], sizes: Sequence[Count], nodes: _Nodes
+) -> Floats:
+    """The integrals for any list, with a small relative error."""
+    # Each arm's distinct counts, with the size in the high half of a number, and the successes low.
+    codes = [
+        np.unique(np.asarray(n * 2**32 + s), return_inverse=True) for s, n in zip(successes, sizes)
+    ]
+    window = range(len(nodes.t))
+    if not nodes.margin:
+        window = _window(priors, [found for found, _ in codes], nodes) or window
+    if len(nodes.t) > 400:  # whole tables would not fit in the cache
+        nodes = nodes._replace(
+            used=range(window.start // 16 * 16, min(len(nodes.t), window.stop // 16 * 16 + 16))
+        )
+    start = window.start - (nodes.used.start if nodes.used else 0)
+    part = slice(start, start + len(window))
+    tables = [
+        _posterior(prior, found % 2**32, found >> 32, nodes, part)
+        for prior, (found, _) in zip(priors, codes)
+    ]
+    return _once_each(tables, [index for _, index in codes])
+
+
+_MANY_RESPONSES = 100  # from which a list is done by rows, since its tables would not be used again
+_SMALL = 1e-7  # a chance, below which an absolute error would show
+
+
 def _integrals(
     priors: Sequence[Prior],
     successes: Sequence[Count],
     sizes: Sequence[Count],
     margin: float = 0.0,
     band: bool = False,
+    relative: bool = False,
 ) -> Floats:
-    """For each arm, the integral of its density times the other arms' factors."""
+    """For each arm, the integral of its density times the other arms' factors.
+
+    If `relative`, even a tiny one must be accurate.
+    """
     is_table = np.ndim(sizes[0]) == 0
     most = sum(sizes) if is_table else np.asarray(sizes).sum(axis=0).max()
     nodes = _nodes_for(float(most), tuple(priors), margin, band)
@@ -191,25 +248,13 @@ def _integrals(
         if is_table:
             tables = [_posterior(*arm, nodes) for arm in zip(priors, successes, sizes)]
             return _on_table(tables, np.broadcast_shapes(*map(np.shape, successes)))
-        # Each arm's distinct counts, with the size in the high half of a number, and the successes low.
-        codes = [
-            np.unique(np.asarray(n * 2**32 + s), return_inverse=True)
-            for s, n in zip(successes, sizes)
-        ]
-        window = range(len(nodes.t))
-        if not margin:
-            window = _window(priors, [found for found, _ in codes], nodes) or window
-        if len(nodes.t) > 400:  # whole tables would not fit in the cache
-            nodes = nodes._replace(
-                used=range(window.start // 16 * 16, min(len(nodes.t), window.stop // 16 * 16 + 16))
-            )
-        start = window.start - (nodes.used.start if nodes.used else 0)
-        part = slice(start, start + len(window))
-        tables = [
-            _posterior(prior, found % 2**32, found >> 32, nodes, part)
-            for prior, (found, _) in zip(priors, codes)
-        ]
-        return _once_each(tables, [index for _, index in codes])
+        if most < _MANY_RESPONSES or np.size(sizes[0]) == 1:
+            return _by_tables(priors, successes, sizes, nodes)
+        found = _by_rows(priors, successes, sizes, nodes)
+        if relative and (small := found.min(axis=0) < _SMALL).any():
+            counts = (list(np.array(each)[:, small]) for each in (successes, sizes))
+            found[:, small] = _by_tables(priors, next(counts), next(counts), nodes)
+        return found
 
 
 def each_prior(prior: Priors, n_arms: int) -> tuple[Prior, ...]:
@@ -228,7 +273,7 @@ def chance_of_being_best(
     prior: Priors, successes: Sequence[Count], sizes: Sequence[Count]
 ) -> Floats:
     """Each arm's posterior probability of having the largest p, with the arm as first axis."""
-    return _integrals(each_prior(prior, len(sizes)), successes, sizes)
+    return _integrals(each_prior(prior, len(sizes)), successes, sizes, relative=True)
 
 # %% ../../nbs/source/designs/posterior.ipynb #80b60838
 def _near_one(prior: Prior, successes: Count, size: Count, margin: float) -> Floats:

@@ -103,7 +103,8 @@ class Shares(NamedTuple):
         if isinstance(self.control, str):
             return "the control's share set by the square-root rule"
         shares = in_words([f"{share:g}" for share in self.control])
-        return f"the control's share fixed at {shares}{' as arms close' * (len(self.control) > 1)}"
+        when = " as arms close" if len(self.control) > 1 else ""
+        return f"the control's share fixed at {shares}{when}"
 
     def __str__(self) -> str:
         limits = list(map(_limit_in_words, self.least, self.most))

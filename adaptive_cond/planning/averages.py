@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support import checks
-from .._support.checks import Array, Bools, Floats
+from .._support.checks import Array, Bools, Floats, Ints
 from ..course.schedule import look_sizes, minimizes, stopping_rules
 from ..course.verdicts import Verdicts
 from ..engines.conditions import subject_rates
@@ -54,7 +54,9 @@ class Endings(NamedTuple):
     weights: Floats
     sizes: Array
     subjects: Array
-    verdicts: Verdicts | None = None
+    selected: Ints | None = None
+    closed: Bools | None = None
+    verdicts: Verdicts | None = None  # which a plan stored by release 9c7353b lacks
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,10 +138,9 @@ class Scenario:
         settings = self.settings
         if settings.engine != "exact" or not stopping_rules(settings.design):
             outcomes = self.outcomes()
-            verdicts = (
-                verdicts_of(outcomes.trials) if isinstance(outcomes, SampledOutcomes) else None
-            )
-            return Endings(self.weights(outcomes), outcomes.assigned, outcomes.subjects, verdicts)
+            trials = outcomes.trials if isinstance(outcomes, SampledOutcomes) else None
+            decided = (trials.selected, trials.closed, verdicts_of(trials)) if trials else ()
+            return Endings(self.weights(outcomes), outcomes.assigned, outcomes.subjects, *decided)
         return self._exact_endings
 
     @functools.cached_property
@@ -156,7 +157,8 @@ class Scenario:
         if self.ended_at is not None:
             weights *= subjects == self.ended_at
         weights /= weights.sum() or np.nan
-        return Endings(weights, sizes, subjects, verdicts)
+        decided = verdicts.selected, verdicts.closed(len(self.p)).T, verdicts
+        return Endings(weights, sizes, subjects, *decided)
 
     def chance(self, event: Callable[[Outcomes], Bools]) -> float:
         """The probability of an event, which is given as a function of the outcomes."""
@@ -233,10 +235,10 @@ def relative_variance(scenario: Scenario) -> float:
 # %% ../../nbs/source/planning/averages.ipynb #61e05305
 def stopping_chances(scenario: Scenario) -> Floats:
     """The chance of ending at each look."""
-    weights, _, subjects, verdicts = scenario.endings
+    weights, _, subjects, *_, verdicts = scenario.endings
     looks = look_sizes(scenario.settings.design, scenario.settings.n)
     if verdicts is None:
-        numbers = np.full(len(weights), len(looks) - 1)
+        numbers = np.searchsorted(looks, subjects, "right") - 1
     else:
         numbers = np.searchsorted(looks, subjects) + verdicts.repeat
     return np.asarray(np.bincount(numbers, weights, len(looks)), float)
@@ -253,10 +255,10 @@ def size_chances(scenario: Scenario) -> dict[int, float]:
 
 def decision_chances(scenario: Scenario) -> Floats:
     """Each arm's chance of being selected, and of being closed."""
-    (weights, _, _, verdicts), arms = scenario.endings, np.arange(len(scenario.p))
-    if verdicts is None:
+    (weights, _, _, selected, closed, _), arms = scenario.endings, np.arange(len(scenario.p))
+    if selected is None or closed is None:
         return np.zeros((2, len(arms)))
-    return np.array([verdicts.selected == arms[:, None], verdicts.closed(len(arms))]) @ weights
+    return np.array([weights @ (selected[:, None] == arms), weights @ closed])
 
 # %% ../../nbs/source/planning/averages.ipynb #0fca51db
 def _arm_plan(

@@ -117,7 +117,7 @@ def design_of(table: object, arms: tuple[str, ...] | None) -> Design:
     given = checked_table(
         "[design]", table, ["rule", "n_arms", *settings, *_TIMING], filter(settings.get, settings)
     )
-    own = {name: given[name] for name in settings if name in given}
+    own = {name: given.pop(name) for name in settings if name in given}  # such as a first dose
     design: Design = kind(n_arms=given.get("n_arms", len(arms) if arms else 2), **own, **fixed)
     for key in "allocation", "start":
         if key in given and "looks" not in given:
