@@ -127,10 +127,12 @@ website:
                 contents:
                   - nbs/source/engines/choice.ipynb
                   - nbs/source/engines/measure.ipynb
+                  - nbs/source/engines/binomials.ipynb
                   - nbs/source/engines/likelihood.ipynb
                   - nbs/source/engines/extents.ipynb
                   - nbs/source/engines/costs.ipynb
                   - nbs/source/engines/simulation.ipynb
+                  - nbs/source/engines/final_counts.ipynb
                   - nbs/source/engines/conditions.ipynb
                   - section: Exact
                     href: nbs/source/engines/exact/index.ipynb

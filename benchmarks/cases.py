@@ -18,6 +18,7 @@ import adaptive_cond as ac
 from adaptive_cond.designs.posterior import POSTERIOR_TABLES
 from adaptive_cond.engines.exact import kernel
 from adaptive_cond.inference.joint_law import LAWS
+from adaptive_cond.inference.restricted_bootstrap import SAMPLES
 from adaptive_cond.methods.outcomes import TABLES
 from adaptive_cond.planning.paper_tables import TABLE_DESIGNS
 
@@ -29,7 +30,7 @@ def timed(job: Job, repeats: int = 1) -> float:
     """The median time of a job, with the package's caches emptied before each run."""
     times = []
     for _ in range(repeats):
-        for cache in LAWS, TABLES, POSTERIOR_TABLES:
+        for cache in LAWS, TABLES, POSTERIOR_TABLES, SAMPLES:
             cache.clear()
         start = time.perf_counter()
         job()

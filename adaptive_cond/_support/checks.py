@@ -87,7 +87,9 @@ def generator(rng: Seed) -> np.random.Generator:
 
 
 def seed_of(rng: Seed) -> int:
-    """A whole-number seed that a result can record, so that it can be repeated."""
+    """A whole-number seed that a result can record. With none given it is 0, so that results repeat."""
+    if rng is None:
+        return 0
     drawn = int(generator(rng).integers(2**32))
     return int(rng) if isinstance(rng, int | np.integer) else drawn
 

@@ -16,9 +16,9 @@ from ..course.as_run import AsRun, as_run
 from ..designs.base import Design, checked_design
 from ..designs.contract import traits
 from ..designs.rules.unknown import UnknownDesign
-from ..engines.choice import chosen_engine, require_simulated
-from ..engines.costs import simulation_cost
+from ..engines.choice import chosen_engine, has_closed_form, require_simulated
 from ..engines.exact.counting import exact_cost
+from ..engines.final_counts import counts_cost
 from ..engines.smc.effort import PARTICLES
 from ..engines.smc.simulated_measure import SimulatedMeasure
 from ..inference.given_sizes import possible_successes
@@ -50,6 +50,7 @@ def _require_possible(fit: Analysis) -> None:
         return  # it has been replayed
     cost = exact_cost(design, trial.n, tuple(trial.sizes.tolist()))
     is_slow = fit.engine == "exact" and cost.seconds > _QUICK
+    is_slow &= not has_closed_form(design, trial.sizes)
     particles = SimulatedMeasure(design, trial.sizes, PARTICLES, checks.generator(0))
     if not (is_slow and particles.reaches(trial.successes)):
         possible_successes(fit.law, trial.successes)
@@ -84,7 +85,7 @@ def analyze(
     engine : {"auto", "exact", "monte-carlo"}
         Whether to sum or to simulate. "auto" goes by the estimated cost.
     rng : int or numpy.random.Generator, optional
-        The seed for anything that is simulated.
+        The seed for anything that is simulated. The default is 0.
     n_particles : int
         The number of simulated paths, for the Monte Carlo engine.
     n : int, optional
@@ -115,11 +116,9 @@ def analyze(
         return Analysis(trial, design, "none", 0, None, setup, run)
     chosen = chosen_engine(design, trial.sizes, engine, n_particles)
     if chosen != "exact":  # "auto" may go on to results that need no conditional law
-        fewest = simulation_cost(design, trial.n, DRAWS)
+        fewest = counts_cost(design, trial.n, DRAWS)
         if engine != "auto" or not (fewest.within(current_limits()) or _is_staged(run)):
             require_simulated(design, trial.n, n_particles)
-    elif rng is None:
-        seed = 0  # so that the same exact analysis always prints the same
     design, verdict = checked_ending(run)
     checked_chances(trial, design, run.allocates_as_stated)
     setup = Setup(n_particles, current_limits(), verdict)

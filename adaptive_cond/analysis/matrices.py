@@ -12,6 +12,7 @@ import numpy as np
 
 from .._support.checks import Floats
 from ..course.schedule import planned_size
+from ..engines.final_counts import many_trials
 from ..inference import information
 from ..inference.bootstrap import observed_rates
 from ..inference.joint_law import exact_law
@@ -36,7 +37,7 @@ def expected(fit: "Analysis") -> Floats:
     if fit.engine == "exact":
         sizes = exact_law(fit.design, n).expected_sizes(rates)
     else:
-        sizes = fit.design.simulate(n, rates, n_trials=RESAMPLES, rng=fit.seed).sizes.mean(0)
+        sizes = many_trials(fit.design, n, rates, RESAMPLES, fit.seed).sizes.mean(0)
     return information.unconditional_information(sizes, rates)
 
 

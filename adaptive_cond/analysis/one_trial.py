@@ -309,7 +309,7 @@ class Analysis(Printable):
         n_resamples : int, optional
             Simulate with this many draws. A job too large to sum is simulated anyway.
         rng : int or numpy.random.Generator, optional
-            The seed for anything that is simulated.
+            The seed for anything that is simulated. The default is 0.
 
         Returns
         -------
@@ -372,7 +372,7 @@ class Analysis(Printable):
         n_resamples : int, optional
             Simulate with this many draws. A job too large to sum is simulated anyway.
         rng : int or numpy.random.Generator, optional
-            The seed for anything that is simulated.
+            The seed for anything that is simulated. The default is 0.
 
         Returns
         -------
@@ -445,7 +445,7 @@ class Analysis(Printable):
         n_resamples : int, optional
             Simulate with this many draws. A job too large to sum is simulated anyway.
         rng : int or numpy.random.Generator, optional
-            The seed for anything that is simulated.
+            The seed for anything that is simulated. The default is 0.
 
         Returns
         -------

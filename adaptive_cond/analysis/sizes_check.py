@@ -15,6 +15,7 @@ from .._support.checks import Floats
 from .._support.display import Printable, Summary, chance, spoken
 from ..course.schedule import horizon
 from ..designs.contract import traits
+from ..engines.final_counts import many_trials
 from ..engines.likelihood import log_likelihoods
 from ..engines.measure import Grid
 from ..inference.bootstrap import observed_rates
@@ -85,9 +86,8 @@ def check_sizes(trial: Trial, law: ConditionalLaw, exits: Floats | None, seed: i
     else:
         count = 20_000 if traits(law.design).effort * trial.n < 2000 else 4000
         planned = horizon(law.design, trial.n)
-        sizes = law.design.simulate(
-            int(planned) if planned < math.inf else trial.n + 1, rates, n_trials=count, rng=seed
-        ).sizes
+        n = int(planned) if planned < math.inf else trial.n + 1
+        sizes = many_trials(law.design, n, rates, count, seed).sizes
         sizes = sizes[sizes.sum(axis=1) == trial.n]
         beyond = np.array([sizes >= trial.sizes, sizes <= trial.sizes]).sum(axis=1)
         tails, simulated = (beyond + 1) / (len(sizes) + 1), True

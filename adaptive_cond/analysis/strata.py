@@ -267,7 +267,7 @@ def analyze_strata(
     engine : {"auto", "exact", "monte-carlo"}
         Whether to sum or to simulate. "auto" goes by the estimated cost.
     rng : int or numpy.random.Generator, optional
-        The seed for anything that is simulated.
+        The seed for anything that is simulated. The default is 0.
     n_particles : int
         The number of simulated paths, for the Monte Carlo engine.
     n : int, optional
@@ -294,15 +294,14 @@ def analyze_strata(
     designs = design if isinstance(design, Mapping) else dict.fromkeys(trials, design)
     if set(designs) != set(trials):
         raise ValueError(f"design must name the strata {list(trials)}, not {list(designs)}")
-    seed, fits = None if rng is None else checks.seed_of(rng), {}
+    seed, fits = checks.seed_of(rng), {}
     for i, (name, trial) in enumerate(trials.items()):
-        own = None if seed is None else seed + i
         try:
             fits[name] = analyze(
                 trial,
                 designs[name],
                 engine=engine,
-                rng=own,
+                rng=seed + i,
                 n_particles=n_particles,
                 n=n,
                 precision=precision,

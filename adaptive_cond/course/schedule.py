@@ -21,13 +21,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from .._support.checks import Ints
-from ..designs.contract import Rule
+from ..designs.contract import Rule, traits
 from ..designs.looks import StoppingRule
 
 # %% auto #0
 __all__ = ['Stage', 'stopping_rules', 'minimizes', 'promotes', 'first_control', 'delay_at', 'stage_ends', 'with_repeats',
-           'is_blocked', 'closes_arms', 'has_looks', 'is_prompt', 'horizon', 'lacks_planned_size', 'planned_size',
-           'Schedule', 'look_sizes']
+           'is_blocked', 'closes_arms', 'has_looks', 'is_prompt', 'is_fixed', 'horizon', 'lacks_planned_size',
+           'planned_size', 'Schedule', 'look_sizes']
 
 # %% ../../nbs/source/course/schedule.ipynb #9fc34e91
 class Stage(NamedTuple):
@@ -113,6 +113,11 @@ def has_looks(design: Rule) -> bool:
 def is_prompt(design: Rule) -> bool:
     """Whether every subject is allocated on all of the earlier responses."""
     return design.delay == 0 and design.batch_size == 1 and not design.conduct.looks
+
+
+def is_fixed(design: Rule) -> bool:
+    """Whether the responses can change nothing: neither the allocation nor the size."""
+    return not (traits(design).adapts or design.conduct.stopping)
 
 
 def horizon(design: Rule, n: int) -> float:

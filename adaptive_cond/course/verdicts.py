@@ -54,7 +54,7 @@ class Verdict(NamedTuple):
 
     def again(self, look: Look) -> Look:
         """A look that is held again, from this position."""
-        return look.changed(open=self.open, control=self.control)
+        return look.with_arms(self.open, self.control)
 
 # %% ../../nbs/source/course/verdicts.ipynb #5618241c
 # From the lowest bit up: control, selected, reason, repeat, and then a bit for each open arm. The
@@ -177,9 +177,7 @@ def _again(rules: Sequence[StoppingRule], look: Look, left: Verdict, where: Bool
     """The verdicts of some histories, from the same look with fewer arms open."""
     if not np.ndim(look.sizes[0]):  # a table must stay whole
         return decide(rules, left.again(look))[where]
-    successes = [np.asarray(counts)[where] for counts in look.successes]
-    sizes = [np.asarray(counts)[where] for counts in look.sizes]
-    return decide(rules, left.again(look).changed(successes=successes, sizes=sizes))
+    return decide(rules, left.again(look.among(where)))
 
 
 def _promote(rules: Sequence[StoppingRule], look: Look, closed_by: Bools, after: Verdicts) -> None:

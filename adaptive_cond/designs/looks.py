@@ -16,7 +16,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-from .._support.checks import Count, Flag, Floats
+import numpy as np
+
+from .._support.checks import Bools, Count, Flag, Floats
 from adaptive_cond.designs.posterior import (
     KnownBest,
     Prior,
@@ -45,7 +47,7 @@ class Look:
     minimizes: bool = False  # whether `successes` counts an event to avoid
     repeat: int = 0  # how many looks at this size came before it
     known: KnownBest = field(default_factory=dict)  # shared by the rules and the next allocation
-    _gains: dict[object, Floats] = field(default_factory=dict, init=False)
+    _gains: dict[object, Floats] = field(default_factory=dict)
 
     @functools.cached_property
     def good(self) -> Sequence[Count]:
@@ -78,9 +80,20 @@ class Look:
             self._gains[key] = chance_of_gain_below(key[0], self.good, self.sizes, pair, margin)
         return self._gains[key]
 
+    def among(self, histories: Bools) -> Self:
+        """The look for some of a list of histories, with the chances of gain that are known."""
+        successes = [np.asarray(counts)[histories] for counts in self.successes]
+        sizes = [np.asarray(counts)[histories] for counts in self.sizes]
+        gains = {key: chances[histories] for key, chances in self._gains.items()}
+        return replace(self, successes=successes, sizes=sizes, known={}, _gains=gains)
+
+    def with_arms(self, arms: tuple[int, ...], control: int | None) -> Self:
+        """The look with other arms open. What is known of each pair of arms still holds."""
+        return replace(self, open=arms, control=control, known={})
+
     def changed(self, **parts: Any) -> Self:
-        """The same look with other counts, arms or control, and nothing yet worked out."""
-        return replace(self, known={}, **parts)
+        """The same look with other counts, and nothing yet worked out."""
+        return replace(self, known={}, _gains={}, **parts)
 
 # %% ../../nbs/source/designs/looks.ipynb #0f617289
 class Watch(NamedTuple):

@@ -17,20 +17,22 @@ from .._support.advice import FEWER_PARTICLES
 from .._support.budget import Cost, current_limits, require
 from .._support.checks import Floats, Ints
 from ..course.replay import NOT_AS_STATED
-from ..course.schedule import stopping_rules
-from ..designs.base import Design
-from ..designs.rules.unknown import NEEDS_A_RULE
+from ..course.schedule import is_fixed, stopping_rules
+from ..designs.base import Design, as_one_stage
+from ..designs.rules.unknown import NEEDS_A_RULE, UnknownDesign
+from .binomials import Binomials
 from .costs import analysis_cost
 from .exact.blocks import Counts
 from .exact.counting import exact_cost, path_counts, require_exact
+from .extents import can_have
 from .measure import BaseMeasure, Grid, Table
 from .smc.simulated_measure import SimulatedMeasure
 
 ENGINES = ("auto", "exact", "monte-carlo")
 
 # %% auto #0
-__all__ = ['ENGINES', 'choose_engine', 'require_simulated', 'chosen_engine', 'engine_for', 'staged_hint', 'base_measure',
-           'Unmeasured']
+__all__ = ['ENGINES', 'choose_engine', 'require_simulated', 'has_closed_form', 'chosen_engine', 'engine_for', 'staged_hint',
+           'base_measure', 'Unmeasured']
 
 # %% ../../nbs/source/engines/choice.ipynb #b7cd8620
 def choose_engine(engine: str, exact: Cost, simulated: Cost, patience: float = 60) -> str:
@@ -48,12 +50,25 @@ def require_simulated(design: Design, n: int, n_particles: int) -> None:
     require(cost, f"Simulating the law of {n:,} subjects", FEWER_PARTICLES)
 
 
+_QUICK = 1  # seconds, within which a design that never adapts still gets a table of its outcomes
+
+
+def has_closed_form(design: Design, sizes: Ints) -> bool:
+    """Whether the exact engine uses the binomial coefficients, in place of a recursion."""
+    if not is_fixed(design) or isinstance(design, UnknownDesign):
+        return False
+    cost = exact_cost(design, int(sizes.sum()), tuple(sizes.tolist()))
+    return cost.seconds > _QUICK or not cost.within(current_limits())
+
+
 def chosen_engine(
     design: Design, sizes: Ints, engine: str, n_particles: int, patience: float = 60
 ) -> str:
     """The engine for one trial. Refuses at once if it is the exact one, and cannot do the job."""
     n, caps = int(sizes.sum()), tuple(sizes.tolist())
     checks.whole("n_particles", n_particles, least=1000)
+    if checks.one_of("engine", engine, ENGINES) != "monte-carlo" and has_closed_form(design, sizes):
+        return "exact"
     exact = exact_cost(design, n, caps)
     chosen = choose_engine(engine, exact, Cost(0), patience)  # "exact" whatever simulation costs
     if chosen != "exact":
@@ -86,12 +101,14 @@ def base_measure(
     if engine == "monte-carlo":
         return SimulatedMeasure(design, sizes, int(n_particles), checks.generator(seed)), None
     caps = tuple(sizes.tolist())
-    counts = path_counts(design, sum(caps), caps, p)
-    if caps not in counts.log_counts:
-        raise ValueError(
-            f"The sizes {caps} are impossible under the design: {design}" + staged_hint(design)
-        )
-    return Grid(counts.log_counts[caps]), counts
+    if has_closed_form(design, sizes):
+        if can_have(as_one_stage(design, sum(caps)), sizes):
+            return Binomials(sizes), None
+    elif caps in (counts := path_counts(design, sum(caps), caps, p)).log_counts:
+        return Grid(counts.log_counts[caps]), counts
+    raise ValueError(
+        f"The sizes {caps} are impossible under the design: {design}" + staged_hint(design)
+    )
 
 # %% ../../nbs/source/engines/choice.ipynb #81fb0641
 class Unmeasured(BaseMeasure):

@@ -73,6 +73,7 @@ class _Step(NamedTuple):
 # Timed by the "Simulation" rows.
 _SUBJECT = _Step(2e-5, 1.5e-8)  # one subject on one arm; the items are trials
 _STOPPING_EFFORT = 20  # one stopping rule at one look
+_LEAPING_BYTES = 200  # for one arm of one trial
 
 
 def simulation_cost(rule: Rule, n: int, n_trials: float) -> Cost:
@@ -90,7 +91,8 @@ def leaping_cost(rule: Rule, n: int, n_trials: float) -> Cost:
     """A walk that takes each stage whole. A stage costs about what one subject and one decision do."""
     schedule = Schedule(rule, n)
     effort = traits(rule).effort + _STOPPING_EFFORT * (1 + len(schedule.rules))
-    return Cost(len(schedule) * rule.n_arms * _SUBJECT.on(n_trials) * effort)
+    seconds = len(schedule) * rule.n_arms * _SUBJECT.on(n_trials) * effort
+    return Cost(seconds, n_trials * _LEAPING_BYTES * rule.n_arms * _BYTE)
 
 # %% ../../nbs/source/engines/costs.ipynb #78d96f76
 # Timed by the "Exact" rows. Each is in seconds.

@@ -35,7 +35,7 @@ from adaptive_cond.designs.allocation import (
 from ..designs.contract import History, Rule, calls_user_code, traits
 
 # %% auto #0
-__all__ = ['MAX_SUBJECTS', 'STRIP', 'layer_sizes', 'most_hidden', 'Extent', 'extents', 'surprise', 'orders_waiting']
+__all__ = ['MAX_SUBJECTS', 'STRIP', 'layer_sizes', 'most_hidden', 'can_have', 'Extent', 'extents', 'surprise', 'orders_waiting']
 
 # %% ../../nbs/source/engines/extents.ipynb #9888c489
 MAX_SUBJECTS = 20_000  # past this, even counting the cells is slow, and no exact job is feasible
@@ -72,6 +72,13 @@ def _increments(rule: Rule, stage: Stage) -> tuple[Ints, Ints]:
     elif is_block and (shares := share_limits(rule)) and not closes_arms(rule):
         least, most = map(np.array, shares)
     return np.floor(size * least + 1e-9).astype(int), np.ceil(size * most - 1e-9).astype(int)
+
+
+def can_have(rule: Rule, sizes: Ints) -> bool:
+    """Whether each arm's size is within what its stages allow."""
+    ranges = [_increments(rule, stage) for stage in Schedule(rule, int(sizes.sum()))]
+    fewest, most = np.sum(ranges, axis=0)
+    return bool(((fewest <= sizes) & (sizes <= most)).all())
 
 
 def _tally(low: Ints, high: Ints, total: int, power: int) -> float:

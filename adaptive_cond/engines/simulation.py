@@ -32,7 +32,7 @@ from .costs import simulation_cost
 from ..trial import Trial
 
 # %% auto #0
-__all__ = ['Simulation', 'run_trials', 'verdicts_of', 'simulate']
+__all__ = ['Simulation', 'run_trials', 'with_verdicts', 'verdicts_of', 'simulate']
 
 # %% ../../nbs/source/engines/simulation.ipynb #d83aa065
 @dataclass(frozen=True, repr=False, eq=False)
@@ -148,14 +148,14 @@ def run_trials(
         checks.frozen((responses * (assignments >= 0)).T),
         _words=words_for(rule),
     )
-    if not stopping_rules(rule):
-        return trials
-    selected, closed = walk.verdicts.selected, walk.verdicts.closed(rule.n_arms).T
+    return with_verdicts(trials, walk.verdicts) if stopping_rules(rule) else trials
+
+
+def with_verdicts(trials: Simulation, verdicts: Verdicts) -> Simulation:
+    """The trials, with what their stopping rules decided."""
+    selected, closed = verdicts.selected, verdicts.closed(trials.sizes.shape[1]).T
     return replace(
-        trials,
-        selected=checks.frozen(selected),
-        closed=checks.frozen(closed),
-        _verdicts=walk.verdicts,
+        trials, selected=checks.frozen(selected), closed=checks.frozen(closed), _verdicts=verdicts
     )
 
 

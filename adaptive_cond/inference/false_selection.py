@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from ..designs.base import Design
+from ..engines.final_counts import final_counts
 from .joint_law import ExactLaw, endings_of
 from .outcome_list import list_outcomes
 from .z_tests import UnconditionalTest
@@ -34,5 +35,6 @@ def rates_to_try(n: int) -> list[float]:
 
 def simulated_selection(design: Design, n: int, rate: float, n_trials: int, seed: int) -> float:
     """The share of simulated trials that select an arm, when every arm has this rate."""
-    selected = design.simulate(n, [rate] * design.n_arms, n_trials=n_trials, rng=seed).selected
+    p, rng = np.full(design.n_arms, rate), np.random.default_rng(seed)
+    selected = final_counts(design, n, p, n_trials, rng).selected
     return 0.0 if selected is None else float(np.mean(selected >= 0))

@@ -92,8 +92,8 @@ class ConditionalLaw(Printable):
         """A p that may be 0 or 1, provided that the sizes are still possible there."""
         chances = self._p(p, interior=False)
         sure = (chances == 0) | (chances == 1)
-        if sure.any():
-            points = self._measure.under(chances).points
+        if sure.any() and not (table := self._measure.under(chances)).is_box:
+            points = table.points
             if not (points == self.sizes * chances)[:, sure].all(axis=1).any():
                 raise ValueError(f"The sizes {self.sizes} are impossible at p = {chances}")
         return chances
@@ -358,7 +358,7 @@ def conditional_law(
     engine : {"auto", "exact", "monte-carlo"}
         Whether to sum or to simulate. "auto" goes by the estimated cost.
     rng : int or numpy.random.Generator, optional
-        The seed for anything that is simulated.
+        The seed for anything that is simulated. The default is 0.
     n_particles : int
         The number of simulated paths, for the Monte Carlo engine.
     n : int, optional

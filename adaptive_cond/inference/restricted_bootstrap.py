@@ -16,9 +16,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from .._support.cache import BoundedCache
 from .._support.checks import Array, Chance, Floats
 from ..course.schedule import planned_size
 from ..designs.base import Design
+from ..designs.contract import calls_user_code
+from ..engines.final_counts import final_counts
 from ..engines.likelihood import log_powers
 from ..engines.simulation import Simulation, verdicts_of
 from .bootstrap import observed_rates
@@ -27,9 +30,16 @@ from .stagewise import rank_of
 from ..trial import Trial
 
 # %% auto #0
-__all__ = ['Comparing', 'simulated_tails', 'simulated_limit']
+__all__ = ['SAMPLES', 'Comparing', 'simulated_tails', 'simulated_limit']
 
 # %% ../../nbs/source/inference/restricted_bootstrap.ipynb #b1939eb7
+SAMPLES = BoundedCache(mebibytes=64)  # a test and its interval simulate the same null
+
+
+def _n_bytes(trials: Simulation) -> int:
+    return 3 * trials.sizes.nbytes + 2 * trials.responses.nbytes
+
+
 class Comparing(NamedTuple):
     """One trial, and the statistic by which its pair of arms is compared."""
 
@@ -74,9 +84,14 @@ class Comparing(NamedTuple):
 
     def simulate(self, p: Floats, count: int, seed: Sequence[int]) -> Simulation:
         """Trials of the same design and size."""
-        return self.design.simulate(
-            self.planned, p, n_trials=count, rng=np.random.default_rng(seed)
-        )
+
+        def make() -> Simulation:
+            return final_counts(self.design, self.planned, p, count, np.random.default_rng(seed))
+
+        if calls_user_code(self.design):
+            return make()
+        key = self.design, self.planned, p.tobytes(), count, tuple(seed)
+        return SAMPLES.get(key, make, _n_bytes)
 
 
 def simulated_tails(case: Comparing, t: float, count: int, seed: int) -> Floats:
@@ -96,23 +111,25 @@ def _log_likelihood(successes: Array, sizes: Array, p: Floats) -> Floats:
 
 
 def _pvalues(
-    case: Comparing, side: int, ts: Floats, anchors: Floats, count: int, seed: int
+    case: Comparing, side: int, ts: Floats, anchor: float, count: int, seed: int
 ) -> Floats:
     """The p-value at each of `ts`: a row for all of the trials, then one for each jackknife replicate."""
-    centres = [np.clip(case.rates(t), 1e-3, 1 - 1e-3) for t in anchors]
-    runs = [case.simulate(p, -(-count // 2), [seed, 2 + side, i]) for i, p in enumerate(centres)]
+    seen = observed_rates(case.trial.successes, case.trial.sizes, empty=0.5)
+    centres = np.clip([seen, case.rates(anchor)], 1e-3, 1 - 1e-3)
+    counts, seeds = (-(-count // 2), -(-count // 4)), ([seed, 1], [seed, 2 + side, 1])
+    runs = list(map(case.simulate, centres, counts, seeds))
     successes, sizes = (
         np.vstack([getattr(run, name) for run in runs]) for name in ("successes", "sizes")
     )
-    sampled = np.logaddexp(*(_log_likelihood(successes, sizes, p) for p in centres))
-    lead = np.concatenate([case.lead(run, side) for run in runs])
+    shares = np.log(counts) - np.log(sum(counts))
+    mixed = (_log_likelihood(successes, sizes, p) + share for p, share in zip(centres, shares))
+    sampled, lead = np.logaddexp(*mixed), np.concatenate([case.lead(run, side) for run in runs])
     groups, sums = np.arange(len(sampled)) % _GROUPS, np.empty((2, _GROUPS, len(ts)))
     for i, (t, observed) in enumerate(zip(ts, case.observed(ts))):
         weights = np.exp(_log_likelihood(successes, sizes, case.rates(t)) - sampled)
         beyond = side * (case.values(successes, sizes, t) - observed + lead) >= -TIED
         sums[:, :, i] = [
-            np.bincount(groups, each, _GROUPS)
-            for each in (weights * beyond, np.ones(len(groups)) / 2)
+            np.bincount(groups, each, _GROUPS) for each in (weights * beyond, np.ones(len(groups)))
         ]
     total = sums.sum(axis=1, keepdims=True)
     tails, draws = np.concatenate([total, total - sums], axis=1)
@@ -130,6 +147,6 @@ def simulated_limit(case: Comparing, side: int, level: float, count: int, seed: 
     if falling.max() <= TIED:
         return np.full(_GROUPS + 1, scale[0])
     ts = where(np.linspace(z + 2.5, max(z - 2, 0.05), 46))
-    pvalues = _pvalues(case, side, ts, where(np.array([z, z + 0.7])), count, seed)
+    pvalues = _pvalues(case, side, ts, where(np.array(z)).item(), count, seed)
     scores = np.maximum.accumulate(special.ndtri(np.clip(pvalues, 1e-300, 1 - 1e-9)), axis=1)
     return np.array([np.interp(-z, row, ts, left=scale[0]) for row in scores])

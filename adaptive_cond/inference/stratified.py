@@ -106,10 +106,11 @@ class _Reruns:
         second, parents = np.nonzero(chances)
         if len(parents) * (successes + 1) > 5 * _MOST_PATHS:
             return False
-        dealt = stats.hypergeom.pmf(np.arange(successes + 1), size, successes, np.c_[: size + 1])
-        rows, won = np.nonzero(dealt[second])
+        possible, places = np.unique(second, return_inverse=True)
+        dealt = stats.hypergeom.pmf(np.arange(successes + 1), size, successes, np.c_[possible])
+        rows, won = np.nonzero(dealt[places])
         second, parents = second[rows], parents[rows]
-        self.chances = self.chances[parents] * chances[second, parents] * dealt[second, won]
+        self.chances = self.chances[parents] * chances[second, parents] * dealt[places[rows], won]
         self.before, self.sums = self.before[..., parents], self.sums[:, parents]
         self.walk.keep(parents)
         counts = np.array([[successes - won, won], [size - second, second]]) * going[parents]

@@ -16,12 +16,13 @@ from .._support.advice import GIVE_N
 from .._support.budget import current_limits
 from .._support.checks import Floats, Sizes
 from .._support.notes import Note
-from ..course.schedule import Schedule, Stage, horizon
+from ..course.schedule import Schedule, Stage, horizon, is_fixed
 from ..designs.allocation import burn_in_places
 from ..designs.base import Design
 from ..designs.contract import traits
 from ..engines.costs import ADJUSTING
 from ..engines.exact.counting import law_cost, marked_counts, path_counts
+from ..engines.final_counts import final_counts
 from ..engines.smc.islands import scatter
 from ..inference.adjusted import adjusted_rates, every_adjusted, log_powers_at
 from ..inference.bootstrap import observed_rates
@@ -45,7 +46,7 @@ def _can_sum(design: Design, n: int) -> bool:
 def _simulated(evidence: Evidence, p: Floats, count: int) -> OutcomeList:
     """Trials at `p`, each weighted by the inverse of its likelihood there."""
     rng = np.random.default_rng([checks.seed_of(evidence.rng), count])
-    trials = evidence.design.simulate(evidence.planned, p, n_trials=count, rng=rng)
+    trials = final_counts(evidence.design, evidence.planned, p, count, rng)
     outcomes = OutcomeList(trials.successes.T, trials.sizes.T, np.zeros(count))
     return outcomes._replace(log_counts=-log_powers_at(outcomes, p))
 
@@ -76,6 +77,8 @@ def _adjusted(evidence: Evidence) -> Estimates:
         return _unavailable(trial, "it depends on how long the trial could have run", GIVE_N)
     observed, notes = observed_rates(trial.successes, trial.sizes), []
     errors = np.zeros(trial.n_arms)
+    if is_fixed(design):  # the observed rates have no bias
+        return Estimates(observed)
     if evidence.law.engine == "exact" and _can_sum(design, evidence.planned):
         p, gap = adjusted_rates(exact_law(design, evidence.planned).outcomes, observed)
     else:

@@ -23,8 +23,8 @@ from .._support.notes import InferenceWarning
 from .._support.progress import progress
 from ..course.as_run import AsRun, as_run
 from ..designs.base import Design, planned_for
-from ..engines.choice import Unmeasured, base_measure, engine_for
-from ..engines.costs import analysis_cost
+from ..engines.choice import Unmeasured, base_measure, engine_for, has_closed_form
+from ..engines.costs import QUICK_METHOD, analysis_cost
 from ..engines.exact.counting import exact_cost
 from ..engines.measure import BaseMeasure
 from ..engines.simulation import Simulation
@@ -36,7 +36,10 @@ from .table import Evidence
 # %% ../../nbs/source/methods/sampled_outcomes.ipynb #007695b7
 def analysis_seconds(design: Design, n: int, count: int) -> float:
     """The estimated time for one kind of conditional result, for `count` simulated trials."""
-    exact = exact_cost(design, n, (-(-n // design.n_arms),) * design.n_arms).seconds
+    caps = (-(-n // design.n_arms),) * design.n_arms
+    if has_closed_form(design, np.array(caps)):
+        return count * QUICK_METHOD * (1 + n / 1000)
+    exact = exact_cost(design, n, caps).seconds
     simulated = analysis_cost(design, n, FEW_PARTICLES).seconds / 2  # estimates or intervals
     distinct = min(count, n ** (design.n_arms - 1))
     return exact * distinct if exact <= 2 * simulated else simulated * count
@@ -48,6 +51,7 @@ class SampledOutcomes(Outcomes):
     def __init__(
         self,
         design: Design,
+        n: int,
         trials: Simulation,
         seed: int,
         executor: Executor | None = None,
@@ -58,7 +62,7 @@ class SampledOutcomes(Outcomes):
         self.design, self.trials, self.seed, self._token = design, trials, seed, object()
         self.successes = trials.successes
         self.sizes = trials.sizes
-        self.n = trials.responses.shape[1]
+        self.n = n
         self.is_lossy = bool((trials.responses < 0).any())
 
     @functools.cached_property
@@ -101,7 +105,7 @@ class SampledOutcomes(Outcomes):
                 if isinstance(each, np.ndarray)
             }
             part = replace(self.trials, **cast(Any, arrays))
-            units.append((SampledOutcomes(self.design, part, self.seed, numbers=these),))
+            units.append((SampledOutcomes(self.design, self.n, part, self.seed, numbers=these),))
         seconds = analysis_seconds(self.design, self.n, len(self.sizes))
         results = run_units(self.executor, job, units, "Analysing", seconds)
         return np.asarray(np.concatenate(results)[np.argsort(np.concatenate(rows))])

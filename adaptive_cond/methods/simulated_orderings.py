@@ -13,6 +13,9 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats
 from .._support.notes import Note
+from .._support.threads import in_parallel
+from ..engines.final_counts import counts_cost
+from ..engines.smc.islands import scatter
 from ..inference.null_values import from_scale
 from ..inference.pvalues import sided
 from ..inference.restricted_bootstrap import Comparing, simulated_limit, simulated_tails
@@ -30,6 +33,7 @@ from .table import Evidence, Question
 # %% ../../nbs/source/methods/simulated_orderings.ipynb #4dbd7900
 SIDES = {"less": [-1], "greater": [1], "two-sided": [-1, 1]}
 DRAWS = 20_000
+_ROUGH, _PATIENCE = 0.003, 60  # a limit's error, and the seconds that lowering it may take
 
 
 class Sampling(NamedTuple):
@@ -68,10 +72,15 @@ def simulated_test(
 
 # %% ../../nbs/source/methods/simulated_orderings.ipynb #14c7c563
 def simulated_limits(
-    case: Comparing, tail: float, tested: float | None, sampling: Sampling
+    case: Comparing, tail: float, tested: float | None, sampling: Sampling, effort: int = 1
 ) -> Floats:
-    """The limits, with a further row for each replicate."""
-    limits = np.array([simulated_limit(case, side, tail, *sampling) for side in (1, -1)])
+    """The limits, with a further row for each replicate. They agree with the test of `tested`."""
+
+    def limit(side: int) -> Floats:
+        return simulated_limit(case, side, tail, effort * sampling.draws, sampling.seed)
+
+    seconds = 2 * counts_cost(case.design, case.planned, sampling.draws).seconds
+    limits = np.array(in_parallel(limit, [1, -1], "Simulating", seconds))
     if tested is not None:
         less, greater = simulated_tails(case, tested, *sampling)
         for row, side, pvalue in zip(limits, (1, -1), (greater, less)):
@@ -84,9 +93,13 @@ def simulated_limits(
 def simulated_effect(
     case: Comparing, evidence: Evidence, question: Question, name: str
 ) -> Comparison:
-    """The observed effect, and the interval."""
+    """The observed effect, and the interval. A rough one is done again, unless its draws were given."""
     sampling = sampling_for(evidence, question)
     limits = simulated_limits(case, question.tail, question.null, sampling)
+    is_rough = question.measure == "difference" and scatter(limits[1:]).max() > _ROUGH
+    if is_rough and question.n_resamples is None:
+        if counts_cost(case.design, case.planned, 4 * sampling.draws).seconds <= _PATIENCE:
+            limits = simulated_limits(case, question.tail, question.null, sampling, effort=4)
     values = np.c_[np.full(len(limits), observed_effect(evidence.trial, question)), limits]
     label = f"approximate, by simulated {name} tests"
     return comparison_from(values, evidence.trial, question, label, [sampling.note])

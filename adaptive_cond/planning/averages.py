@@ -24,6 +24,7 @@ from ..course.verdicts import Verdicts
 from ..engines.conditions import subject_rates
 from ..engines.exact.blocks import Counts
 from ..engines.exact.counting import drifting_chances
+from ..engines.final_counts import final_counts
 from ..engines.simulation import simulate, verdicts_of
 from ..inference.joint_law import endings_of
 from ..inference.null_values import effect_at, restricted_estimate
@@ -65,7 +66,7 @@ class Scenario:
 
     settings: Settings
     given: Floats  # the rates before any drift: one row, or one for each look
-    samples: dict[int, SampledOutcomes]  # by their number of trials
+    samples: dict[object, SampledOutcomes]  # by their number of trials
     left_out: int | None = None
     ended_at: int | None = None  # to count only the trials that end with this many subjects
 
@@ -99,13 +100,15 @@ class Scenario:
             "sampled": settings.n_analyses if settings.dropout else min(2000, settings.n_trials),
         }
         count = few.get(planned_on, settings.n_trials)
-        if count not in self.samples:
-            how = count, settings.seed, settings.drift, settings.dropout
-            trials = simulate(settings.design, settings.n, self.given, *how)
-            self.samples[count] = SampledOutcomes(
-                settings.design, trials, settings.seed, settings.executor
-            )
-        return self.samples[count]
+        has_logs = planned_on in ("sampled", "simulated") or not settings.leaps(count)
+        if (key := count if has_logs else (count, "no logs")) not in self.samples:
+            job, drift = (settings.design, settings.n, self.given, count), settings.drift
+            if has_logs:
+                trials = simulate(*job, settings.seed, drift, settings.dropout)
+            else:
+                trials = final_counts(*job, np.random.default_rng(settings.seed), drift)
+            self.samples[key] = SampledOutcomes(*job[:2], trials, settings.seed, settings.executor)
+        return self.samples[key]
 
     def outcomes_for(self, method: Method) -> Outcomes:
         """The outcomes to plan a method on, if it can serve this design."""

@@ -23,9 +23,14 @@ from .._support.notes import Note
 from .._support.progress import progress
 from ..course.schedule import stopping_rules
 from ..designs.base import Design, binding_only, checked_design, planned_for
-from ..engines.costs import LISTING, simulation_cost
+from ..engines.costs import LISTING
 from ..engines.exact.counting import law_cost
-from ..inference.false_selection import rates_to_try, worst_selection
+from ..engines.final_counts import counts_cost
+from adaptive_cond.inference.false_selection import (
+    rates_to_try,
+    simulated_selection,
+    worst_selection,
+)
 from .averages import Scenario, decision_chances
 from .settings import Settings, plan_settings
 
@@ -90,6 +95,9 @@ def _type_i_error(settings: Settings, rate: float | None) -> float:
     """At one common rate, or at the worst."""
     if rate is None:
         return worst_selection(settings.law)
+    if settings.engine != "exact":
+        job = settings.design, settings.n, rate, settings.n_trials
+        return simulated_selection(*job, settings.seed)
     scenario = Scenario(settings, np.full(settings.design.n_arms, rate), {})
     return float(decision_chances(scenario)[0].sum())
 
@@ -186,7 +194,7 @@ def calibrate(
     n_trials : int
         The number of trials, if they are simulated.
     rng : int or numpy.random.Generator, optional
-        The seed for anything that is simulated.
+        The seed for anything that is simulated. The default is 0.
 
     Returns
     -------
@@ -222,7 +230,7 @@ def calibrate(
         )
     simulated, rounds = first.engine != "exact", len(steps).bit_length()
     each = (
-        simulation_cost(first.design, first.n, n_trials).seconds * (3 if p is None else 1)
+        counts_cost(first.design, first.n, n_trials).seconds * (3 if p is None else 1)
         if simulated
         else law_cost(first.design, first.n, LISTING).seconds
     )

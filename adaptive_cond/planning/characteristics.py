@@ -56,7 +56,7 @@ class OperatingCharacteristics(Printable):
 
     p: Floats
     _settings: Settings
-    _samples: dict[int, SampledOutcomes]
+    _samples: dict[object, SampledOutcomes]
     _left_out: int | None = None
     _ended_at: int | None = None
 

@@ -58,7 +58,7 @@ def operating_characteristics(
     n_analyses : int
         How many simulated trials get a conditional analysis of their own.
     rng : int or numpy.random.Generator, optional
-        The seed for anything that is simulated.
+        The seed for anything that is simulated. The default is 0.
     executor : concurrent.futures.Executor, optional
         Shares out those analyses, with the same results. Keep it open while you use the plan.
 

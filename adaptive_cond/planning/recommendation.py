@@ -261,7 +261,7 @@ def recommend(
     n_analyses : int
         How many simulated trials get a conditional analysis of their own.
     rng : int or numpy.random.Generator, optional
-        The seed for anything that is simulated.
+        The seed for anything that is simulated. The default is 0.
 
     Returns
     -------

@@ -239,7 +239,7 @@ def sample_size(
         at most 500. Give your own, such as range(100, 400, 20), for a large trial or where power is
         simulated.
     rng : int or numpy.random.Generator, optional
-        The seed for anything that is simulated.
+        The seed for anything that is simulated. The default is 0.
 
     Returns
     -------

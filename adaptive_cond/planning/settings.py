@@ -24,6 +24,7 @@ from ..engines.choice import choose_engine
 from ..engines.conditions import checked_conditions
 from ..engines.costs import LISTING, simulation_cost, solving_cost
 from ..engines.exact.counting import drifting_cost, law_cost, require_exact
+from ..engines.final_counts import counts_cost, is_long
 from ..engines.likelihood import log_binomials, log_powers
 from ..inference.joint_law import ExactLaw, endings_of, exact_law
 from ..methods.outcomes import AllOutcomes
@@ -107,6 +108,10 @@ class Settings:
             self.simulates(each.planning(self.design, self.n)) for each in named
         )
 
+    def leaps(self, n_trials: int) -> bool:
+        """Whether so many trials are taken a stage at a time, where their logs are not needed."""
+        return not self.dropout and is_long(self.design, self.n, n_trials)
+
     def simulates(self, planned_on: str) -> bool:
         """Whether a method that is planned on this kind of outcomes gets simulated ones."""
         if self.engine != "exact":
@@ -151,7 +156,10 @@ def plan_settings(
                 "Dropout can only be simulated, and so can a drift under a delay or a hidden "
                 "state. " + PLAN_BY_SIMULATION
             )
-    costs = law_cost(design, n, LISTING) + extra, simulation_cost(design, n, n_trials)
+    simulating = simulation_cost(design, n, n_trials)
+    if not dropout and is_long(design, n, n_trials):
+        simulating = counts_cost(design, n, n_trials, drift)
+    costs = law_cost(design, n, LISTING) + extra, simulating
     engine, job = choose_engine(engine, *costs, patience=150), f"Planning for {n:,} subjects"
     if engine != "exact":
         require(costs[1], f"{job} by simulation")

@@ -61,7 +61,7 @@ class Protocol(Printable):
     n : int, optional
         The planned size, if the design has no looks to give it.
     seed : int, optional
-        The seed for anything that is simulated.
+        The seed for anything that is simulated. The default is 0.
     title : str
         The trial's name.
     source : (str, str), optional
