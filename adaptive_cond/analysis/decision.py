@@ -11,18 +11,14 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from .._support.budget import current_limits
 from .._support.display import number, percent, spoken
 from .._support.notes import sentences
-from .._support.threads import in_parallel
 from .plan import AnalysisPlan
 from ..course.schedule import minimizes, stopping_rules
 from ..designs.base import Design, binding_only
 from ..engines.costs import LISTING
 from ..engines.exact.counting import law_cost
-from ..engines.final_counts import counts_cost
 from adaptive_cond.inference.false_selection import (
     rates_to_try,
     simulated_selection,
@@ -47,13 +43,9 @@ def false_selection(design: Design, n: int, seed: int, exact: bool = True) -> tu
     cost = law_cost(design, n, LISTING)
     if exact and cost.seconds <= _PATIENCE and cost.within(current_limits()):
         return worst_selection(exact_law(design, n)), 0.0
-
-    def scouted(rate: float) -> float:
-        return simulated_selection(design, n, rate, _SCOUTING, seed)
-
-    rates = rates_to_try(n)
-    seconds = counts_cost(design, n, _SCOUTING).seconds * len(rates)
-    worst = rates[int(np.argmax(in_parallel(scouted, rates, "Simulating", seconds)))]
+    worst = max(
+        rates_to_try(n), key=lambda rate: simulated_selection(design, n, rate, _SCOUTING, seed)
+    )
     found = simulated_selection(design, n, worst, _MEASURING, seed + 1)
     return found, sampling_error(found, "greater", _MEASURING)
 

@@ -13,7 +13,6 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats
 from .._support.notes import Note
-from .._support.threads import in_parallel
 from ..engines.final_counts import counts_cost
 from ..engines.smc.islands import scatter
 from ..inference.null_values import from_scale
@@ -75,12 +74,8 @@ def simulated_limits(
     case: Comparing, tail: float, tested: float | None, sampling: Sampling, effort: int = 1
 ) -> Floats:
     """The limits, with a further row for each replicate. They agree with the test of `tested`."""
-
-    def limit(side: int) -> Floats:
-        return simulated_limit(case, side, tail, effort * sampling.draws, sampling.seed)
-
-    seconds = 2 * counts_cost(case.design, case.planned, sampling.draws).seconds
-    limits = np.array(in_parallel(limit, [1, -1], "Simulating", seconds))
+    draws, seed = effort * sampling.draws, sampling.seed
+    limits = np.array([simulated_limit(case, side, tail, draws, seed) for side in (1, -1)])
     if tested is not None:
         less, greater = simulated_tails(case, tested, *sampling)
         for row, side, pvalue in zip(limits, (1, -1), (greater, less)):
@@ -97,9 +92,9 @@ def simulated_effect(
     sampling = sampling_for(evidence, question)
     limits = simulated_limits(case, question.tail, question.null, sampling)
     is_rough = question.measure == "difference" and scatter(limits[1:]).max() > _ROUGH
-    if is_rough and question.n_resamples is None:
-        if counts_cost(case.design, case.planned, 4 * sampling.draws).seconds <= _PATIENCE:
-            limits = simulated_limits(case, question.tail, question.null, sampling, effort=4)
+    is_quick = counts_cost(case.design, case.planned, 4 * sampling.draws).seconds <= _PATIENCE
+    if is_rough and is_quick and question.n_resamples is None:
+        limits = simulated_limits(case, question.tail, question.null, sampling, effort=4)
     values = np.c_[np.full(len(limits), observed_effect(evidence.trial, question)), limits]
     label = f"approximate, by simulated {name} tests"
     return comparison_from(values, evidence.trial, question, label, [sampling.note])
