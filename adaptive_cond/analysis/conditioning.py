@@ -16,7 +16,7 @@ from .._support import checks
 from .._support.checks import Floats, Ints
 from .._support.notes import Note, warn, with_options
 from .notes import explanations
-from ..course.schedule import closes_arms, horizon
+from ..course.schedule import horizon
 from ..course.verdicts import Verdict
 from ..designs.base import Design
 from ..designs.words import words_for
@@ -54,16 +54,11 @@ def measured(trial: Trial, design: Design, engine: str, seed: int, n_particles: 
     return Measured(law, counts.exits, verdicts_at(trial, counts.endings))
 
 # %% ../../nbs/source/analysis/conditioning.ipynb #898a4507
-_CLOSING = Note(
-    "error-understated",
-    "Arms can be closed in several ways, and a simulation can miss one. The real Monte Carlo errors "
-    "may then be about three times those shown.",
-)
 _AFTER_A_STOP = Note(
     "error-unknown",
     "After an early stop, the " + CMLE.term + " can turn on outcomes far from the data, such as a "
     "stop for another arm, which the simulation may have missed. It may then be wrong by far more "
-    "than its Monte Carlo error.",
+    "than its Monte Carlo error, and so may a limit if arms can close.",
     with_options("Use {engine:exact} if the trial is small enough."),
 )
 
@@ -136,8 +131,6 @@ def conditional_fit(
         require_simulated(design, trial.n, n_particles)
     fit, *_ = fits = refined(partial(_fits, trial, law), _largest_error, precision)
     effective, doubts = _effective_size(fits, n_particles)
-    if law.engine != "exact" and closes_arms(design) and trial.n_arms > 2:
-        doubts.append(_CLOSING)
     if law.engine != "exact" and trial.n < horizon(design, trial.n):
         doubts.append(_AFTER_A_STOP)
     doubts += shortfall(_largest_error(fits), precision)

@@ -48,6 +48,7 @@ from adaptive_cond.engines.smc.effort import (
     cloud_pilot,
     fewest_at_a_point,
     moves_by_stage,
+    runs_for,
 )
 
 # %% auto #0
@@ -256,7 +257,8 @@ def steering_cost(design: Rule, n: int, particles: float, by_subject: bool = Fal
 def _learning_seconds(design: Rule, n: int, particles: int) -> float:
     steps = 4 * len(Schedule(design, n)) if moves_by_stage(design, n) else n
     fitting = steps * _FITTING.on(particles * design.n_arms**2)
-    return _PILOTS * steering_cost(design, n, particles).seconds + _FITS * fitting
+    one = _PILOTS * steering_cost(design, n, particles).seconds + _FITS * fitting
+    return runs_for(design) * one
 
 
 def band_cost(design: Rule, n: int, n_particles: int, particles: float) -> Cost:

@@ -25,8 +25,9 @@ from .._support.notes import only_in_python
 from ..course.schedule import stopping_rules
 from ..designs.base import Design
 from ..engines.costs import steering_cost
+from ..engines.smc.effort import runs_for
 from ..engines.smc.islands import ISLANDS, pool_islands
-from ..engines.smc.particles import Task
+from ..engines.smc.particles import Task, joined_particles
 from ..engines.smc.steering import learn, steer_in_parts
 from .null_values import TIED, statistic
 from .outcome_list import OutcomeList
@@ -87,14 +88,14 @@ def simulated_null_law(
     require(steering_cost(design, trial.n, count), "The test given the total", advice)
     shape = ISLANDS, -(-count // ISLANDS)
     task = Task(design, trial.sizes, pinned=trial.successes[:, None], pooled=pair)
-    guide = (
-        learn(task, min(2000, count), rng) if trial.n_arms > 2 or stopping_rules(design) else None
-    )
-    run = steer_in_parts(task, shape, rng, guide)
+    runs, is_guided = runs_for(design), trial.n_arms > 2 or stopping_rules(design)
+    guides = [learn(task, min(2000, count), rng) if is_guided else None for _ in range(runs)]
+    parts = (steer_in_parts(task, (ISLANDS // runs, shape[1]), rng, guide) for guide in guides)
+    run = joined_particles(list(parts))
     values, places = np.unique(signed_root(run.successes, run.sizes, pair), return_inverse=True)
     logs = np.full((ISLANDS, len(values)), -np.inf)
     np.logaddexp.at(logs, (np.arange(ISLANDS)[:, None], places.reshape(shape)), run.log_weights)
-    pooled = pool_islands(logs)
+    pooled = pool_islands(logs, runs)
     if pooled.max(axis=1).min() == -np.inf:
         raise ValueError("Too few simulated trials matched the observed totals. " + MORE_RESAMPLES)
     observed, share = signed_root(trial.successes, trial.sizes, pair)[0], 1 / (math.prod(shape) + 1)

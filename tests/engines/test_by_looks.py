@@ -104,7 +104,6 @@ def test_steering_by_stages_agrees_with_the_exact_engine(design):
     for method in "conditional", "total":
         test, truth = (fit.test(method, arm=2, reference=1) for fit in (found, exact))
         assert abs(test.pvalue - truth.pvalue) <= 4.5 * test.monte_carlo_error + 1e-12
-    assert any("can be closed" in note for note in found.notes) == design.conduct.closes_arms
 
 
 @pytest.mark.slow
@@ -116,3 +115,16 @@ def test_the_number_of_threads_does_not_change_a_result(monkeypatch):
         fit = ac.analyze(trial, design, engine="monte-carlo", rng=1, n_particles=50_000)
         results.append([*fit.cmle, fit.test().pvalue, fit.test("total").pvalue])
     assert results[0] == results[1]
+
+
+@pytest.mark.slow
+def test_errors_are_honest_where_arms_can_close_in_several_ways():
+    rules = ac.Superiority(0.93, 0, promote=True), ac.Inferiority(0.07, 0), ac.Futility(0.9, 0.1)
+    design = Thompson(n_arms=3, power=0.5).with_burn_in(9).at_looks([9, 18, 27, 36])
+    design, trial = design.with_stopping(*rules), ac.Trial((1, 7, 9), (7, 13, 16))
+    exact = ac.analyze(trial, design, engine="exact").cmle
+    fits = [ac.analyze(trial, design, engine="monte-carlo", rng=seed) for seed in range(8)]
+    errors, stated = np.array([(fit.cmle - exact, fit.monte_carlo_error) for fit in fits]).swapaxes(
+        0, 1
+    )
+    assert 0.5 < np.sqrt(np.mean(errors**2) / np.mean(stated**2)) < 1.4

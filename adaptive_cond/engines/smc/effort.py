@@ -12,12 +12,12 @@ from __future__ import annotations
 
 import math
 
-from ...course.schedule import Schedule, is_prompt
+from ...course.schedule import Schedule, closes_arms, is_prompt
 from ...designs.contract import Rule, traits
-from .islands import ISLANDS
+from .islands import ISLANDS, RUNS
 
 # %% auto #0
-__all__ = ['PARTICLES', 'FEW_PARTICLES', 'BATCH', 'BAND_SHARES', 'moves_by_stage', 'cloud_pilot', 'band_pilot',
+__all__ = ['PARTICLES', 'FEW_PARTICLES', 'BATCH', 'BAND_SHARES', 'moves_by_stage', 'runs_for', 'cloud_pilot', 'band_pilot',
            'fewest_at_a_point']
 
 # %% ../../../nbs/source/engines/smc/effort.ipynb #671bf8f7
@@ -32,6 +32,11 @@ def moves_by_stage(design: Rule, n: int) -> bool:
     if traits(design).hidden or design.uses_last or is_prompt(design):
         return False
     return design.burn_in <= n and 4 * len(Schedule(design, n)) <= n
+
+
+def runs_for(design: Rule) -> int:
+    """How many independent runs share the particles."""
+    return RUNS if closes_arms(design) and design.n_arms > 2 else 1
 
 
 def cloud_pilot(n_particles: int) -> int:

@@ -11,6 +11,7 @@ axis has the estimate and then its 16 replicates.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,16 +19,31 @@ from numpy.typing import ArrayLike
 from ..._support.checks import Floats
 
 # %% auto #0
-__all__ = ['ISLANDS', 'pool_islands', 'relative_errors', 'scatter']
+__all__ = ['ISLANDS', 'RUNS', 'joined_runs', 'pool_islands', 'relative_errors', 'scatter']
 
 # %% ../../../nbs/source/engines/smc/islands.ipynb #71276eb5
 ISLANDS = 16
 
 
-def pool_islands(logs: Floats) -> Floats:
+RUNS = 4  # each with a guide of its own, where one guide could miss a way of reaching the data
+_REST_OF_RUN = 0.6
+
+
+def joined_runs(runs: Sequence[Floats]) -> Floats:
+    """The islands of several runs, merged until they are as many as one run has."""
+    with np.errstate(divide="ignore"):
+        parts = np.reshape(runs, (ISLANDS, len(runs), -1))
+        return np.asarray(np.logaddexp.reduce(parts, axis=1) - math.log(len(runs)))
+
+
+def pool_islands(logs: Floats, runs: int = 1) -> Floats:
     """From a row of log estimates per island: the log of their mean, then of each jackknife mean."""
     count = len(logs)
-    means = np.vstack([np.full(count, 1 / count), (1 - np.eye(count)) / (count - 1)])
+    kept = 1 - np.eye(count)
+    if runs > 1:
+        run = np.arange(count) * runs // count
+        kept[run == run[:, None]] *= _REST_OF_RUN
+    means = np.vstack([np.full(count, 1 / count), kept / kept.sum(axis=1, keepdims=True)])
     top = np.maximum(logs.max(axis=0), -1e300)
     with np.errstate(divide="ignore"):
         return np.asarray(top + np.log(means @ np.exp(logs - top)))

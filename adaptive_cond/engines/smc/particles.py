@@ -24,7 +24,7 @@ from ...course.walk import Walk
 from ...designs.base import Design
 
 # %% auto #0
-__all__ = ['Task', 'Particles', 'Weights', 'Move']
+__all__ = ['Task', 'Particles', 'joined_particles', 'Weights', 'Move']
 
 # %% ../../../nbs/source/engines/smc/particles.ipynb #b8cfeaf2
 class Task(NamedTuple):
@@ -72,6 +72,11 @@ class Particles(NamedTuple):
             logs, (self.origins * count // size, np.arange(rows)[:, None]), self.log_weights
         )
         return np.asarray(logs - math.log(size / count))
+
+
+def joined_particles(runs: Sequence[Particles]) -> Particles:
+    """The rows of several runs, one after another."""
+    return Particles(*(np.concatenate(each, axis=-2) for each in zip(*runs)))
 
 # %% ../../../nbs/source/engines/smc/particles.ipynb #cd6ff594
 class Weights:

@@ -30,8 +30,9 @@ from adaptive_cond.engines.smc.effort import (
     PARTICLES,
     band_pilot,
     fewest_at_a_point,
+    runs_for,
 )
-from .islands import ISLANDS, pool_islands, relative_errors
+from .islands import ISLANDS, joined_runs, pool_islands, relative_errors
 from .particles import Task
 from .steering import Guide, learn, steer
 
@@ -77,7 +78,8 @@ def _learnt(
     job: Points, rows: Ints, guide: Guide | None = None, share: float = 0.3
 ) -> Guide | None:
     task = Task(job.design, job.sizes, pinned=job.points[rows].T)
-    return learn(task, band_pilot(job.n_particles), job.rng, guide, enough=2 / share)
+    pilot = band_pilot(job.n_particles * runs_for(job.design))  # a run's guide must be as good
+    return learn(task, pilot, job.rng, guide, enough=2 / share)
 
 
 def _has_faded(log_counts: Floats, width: int, is_diagonal: bool) -> bool:
@@ -153,8 +155,8 @@ def _missed(job: Points, logs: Floats) -> tuple[Ints, Ints]:
     return lost[rows], found[neighbours]
 
 
-def log_counts_at(job: Points, centre: Ints | None) -> Floats:
-    """log C at the points, and then its jackknife replicates. Those near `centre` matter most."""
+def _one_run(job: Points, centre: Ints | None) -> Floats:
+    """The islands at every point, with more particles where they disagree."""
     logs, counts, distances = _first_pass(job, centre)
     spare = max(2 * job.cost(job.n_particles / 4).seconds, 0.5) * min(
         1, job.n_particles / PARTICLES
@@ -170,6 +172,14 @@ def log_counts_at(job: Points, centre: Ints | None) -> Floats:
         if len(rows):
             logs[:, rows] = _islands(job, rows, count, _learnt(job, rows))
             spare -= job.cost(count * len(rows)).seconds
-    pooled, (lost, beside) = pool_islands(logs), _missed(job, logs)
+    return logs
+
+
+def log_counts_at(job: Points, centre: Ints | None) -> Floats:
+    """log C at the points, and then its jackknife replicates. Those near `centre` matter most."""
+    runs = runs_for(job.design)
+    share = job._replace(n_particles=job.n_particles // runs)
+    logs = joined_runs([_one_run(share, centre) for _ in range(runs)])
+    pooled, (lost, beside) = pool_islands(logs, runs), _missed(job, logs)
     pooled[1, lost] = pooled[0, beside] + np.log(3 * relative_errors(logs)[beside] ** 2 + 1e-300)
     return pooled + job.log_orders()

@@ -27,9 +27,9 @@ from ...course.replay import NOT_AS_STATED
 from ...course.schedule import stopping_rules
 from ...designs.base import Design
 from ..measure import BaseMeasure, MissedError, Table
-from .effort import cloud_pilot
+from .effort import cloud_pilot, runs_for
 from .islands import ISLANDS, pool_islands
-from .particles import Task
+from .particles import Task, joined_particles
 from .pointwise import Points, log_counts_at
 from .steering import Guide, learn, steer, steer_in_parts
 
@@ -91,12 +91,18 @@ class SimulatedMeasure(BaseMeasure):
         return Task(self.design, self.sizes, p, goals), self._rng(p, pinned)
 
     def _cloud(
-        self, task: Task, rng: np.random.Generator, arms: list[int], count: int, guide: Guide | None
+        self,
+        task: Task,
+        rng: np.random.Generator,
+        arms: list[int],
+        count: int,
+        guides: Sequence[Guide | None],
     ) -> Table:
-        """The table over `arms` from one run, up to a constant if some arms are pinned."""
+        """The table over `arms` from a run for each guide, up to a constant if some arms are pinned."""
         assert task.p is not None
         shape = ISLANDS, max(1, count // ISLANDS)
-        run, sizes, p = steer_in_parts(task, shape, rng, guide), self.sizes[arms], task.p[arms]
+        runs = [steer_in_parts(task, (ISLANDS // len(guides), shape[1]), rng, g) for g in guides]
+        run, sizes, p = joined_particles(runs), self.sizes[arms], task.p[arms]
         points = np.moveaxis(run.successes[arms], 0, -1)
         log_likelihood = (special.xlogy(points, p) + special.xlog1py(sizes - points, -p)).sum(-1)
         distinct, places = np.unique(points.reshape(-1, len(arms)), axis=0, return_inverse=True)
@@ -104,14 +110,14 @@ class SimulatedMeasure(BaseMeasure):
         cells = np.arange(ISLANDS)[:, None], places.reshape(shape)
         np.logaddexp.at(logs, cells, run.log_weights - log_likelihood - math.log(shape[1]))
         pooled, *rest = (
-            (distinct[row > -np.inf], row[row > -np.inf]) for row in pool_islands(logs)
+            (distinct[row > -np.inf], row[row > -np.inf]) for row in pool_islands(logs, len(guides))
         )
         return self._found(Table(*pooled, sizes, [Table(*replicate, sizes) for replicate in rest]))
 
     def under(self, p: Floats) -> Table:
-        task, rng = self._task(p, np.full(len(p), -1))
-        guide = learn(task, cloud_pilot(self.n_particles), rng)
-        return self._cloud(task, rng, list(range(len(p))), self.n_particles, guide)
+        (task, rng), few = self._task(p, np.full(len(p), -1)), cloud_pilot(self.n_particles)
+        guides = [learn(task, few, rng) for _ in range(runs_for(self.design))]
+        return self._cloud(task, rng, list(range(len(p))), self.n_particles, guides)
 
     def _found(self, table: Table) -> Table:
         if not len(table.points):
@@ -133,7 +139,7 @@ class SimulatedMeasure(BaseMeasure):
         for _ in range(10):
             guide = learn(task, few // 2, rng, guide, 30, tilt)
             try:
-                pilot = self._cloud(task, rng, arms, few // 2, guide)
+                pilot = self._cloud(task, rng, arms, few // 2, [guide])
             except MissedError:
                 continue
             _, shift, covariance = pilot.moments(
@@ -144,5 +150,6 @@ class SimulatedMeasure(BaseMeasure):
             tilt[arms] += step / max(1, np.abs(step).max(), distance / 3)
             if distance < 0.6:
                 break
-        guide = learn(task, few, rng, guide, 4, tilt)
-        return self._cloud(task, rng, arms, self.n_particles, guide)
+        starts = guide, *[None] * (runs_for(self.design) - 1)  # the others learn from nothing
+        guides = [learn(task, few, rng, start, 4, tilt) for start in starts]
+        return self._cloud(task, rng, arms, self.n_particles, guides)

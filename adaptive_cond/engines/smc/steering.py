@@ -22,7 +22,7 @@ from ...course.schedule import Schedule
 from ..costs import steering_cost
 from .effort import BATCH, moves_by_stage
 from .islands import ISLANDS, pool_islands, relative_errors
-from .particles import Move, Particles, Task
+from .particles import Move, Particles, Task, joined_particles
 from .stage_move import StageMove
 from .subject_move import SubjectMove
 
@@ -64,7 +64,7 @@ def steer_in_parts(
     by_subject = _move(task) is SubjectMove
     seconds = steering_cost(task.design, task.n, math.prod(shape), by_subject).seconds
     runs = in_parallel(run, list(zip(parts, rng.spawn(len(parts)))), "Simulating", seconds)
-    return Particles(*(np.concatenate(each, axis=-2) for each in zip(*runs)))
+    return joined_particles(runs)
 
 # %% ../../../nbs/source/engines/smc/steering.ipynb #1f5b705b
 @one_blas_thread
