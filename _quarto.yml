@@ -237,6 +237,9 @@ website:
                   - nbs/source/planning/planner.ipynb
                   - nbs/source/planning/settings.ipynb
                   - nbs/source/planning/averages.ipynb
+                  - nbs/source/planning/decisions.ipynb
+                  - nbs/source/planning/recycling.ipynb
+                  - nbs/source/planning/scenarios.ipynb
                   - nbs/source/planning/studies.ipynb
                   - nbs/source/planning/sample_sizes.ipynb
                   - nbs/source/planning/sweeps.ipynb
@@ -291,6 +294,7 @@ website:
                   - nbs/source/report/record.ipynb
                   - nbs/source/report/account.ipynb
                   - nbs/source/report/robustness.ipynb
+                  - nbs/source/report/design_page.ipynb
               - section: The command line
                 href: nbs/source/cli/index.ipynb
                 contents:

@@ -259,6 +259,11 @@ def make_parser() -> argparse.ArgumentParser:
         default=_DefaultLevel(0.05),
         help="the test's level (default: 0.05)",
     )
+    plan.add_argument(
+        "--report",
+        metavar="HTML",
+        help="write the operating characteristics over several scenarios",
+    )
     plan.add_argument("--n-analyses", type=int, default=200, help="simulated trials to analyse")
     reproduce.add_argument(
         "tables", nargs="*", help=f"of {', '.join(TABLE_DESIGNS)} (default: all)"

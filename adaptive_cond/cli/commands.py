@@ -12,6 +12,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from .. import datasets
 from .._support import checks
 from .._support.display import Summary, for_the_command, in_words, number, summary_of
@@ -50,6 +52,7 @@ from ..designs.rules.urns import RandomizedPlayTheWinner
 from ..methods.results import ConfidenceIntervals
 from ..methods.table import ESTIMATES
 from ..planning.paper_tables import TABLE_DESIGNS, reproduce_table
+from ..planning.planner import operating_characteristics
 from ..planning.recommendation import BY_DESIGN, recommend
 from ..planning.sample_sizes import sample_size
 from ..planning.studies import study
@@ -309,6 +312,46 @@ def _as_stated(options: Namespace, protocol: Protocol) -> Namespace:
     return Namespace(**vars(options) | stated)
 
 
+def _plan_report(design: Design, options: Namespace, protocol: Protocol | None) -> Output:
+    if len(options.n or ()) != 1 or options.recommend or options.target_power is not None:
+        raise ValueError("--report needs one --n, and takes neither --recommend nor --target-power")
+    if (
+        protocol
+        and os.path.exists(options.report)
+        and os.path.samefile(options.report, options.protocol)
+    ):
+        raise ValueError("--report would overwrite the protocol")
+    p = options.p
+    if protocol and protocol.arms and np.shape(p) == (len(protocol.arms),):
+        p = dict(zip(protocol.arms, p))
+    study = operating_characteristics(
+        design,
+        options.n[0],
+        p,
+        drift=options.drift or 0,
+        dropout=options.dropout or 0,
+        engine=options.engine,
+        n_analyses=options.n_analyses,
+        rng=options.seed,
+    )
+    plan = (protocol and protocol.plan) or _plan_to_study(design, options)
+    study.report(options.report, plan=plan, title=protocol.title if protocol else "")
+    columns = study.arms, study.expected_sizes.tolist(), study.selection.tolist()
+    rows = [dict(zip(("arm", "expected_size", "selection"), row)) for row in zip(*columns)]
+    return Output(for_the_command(study), rows, {"reasons": study.reasons})
+
+
+def _plan_to_study(design: Design, options: Namespace) -> AnalysisPlan:
+    """The recommended plan, or that of a test which was typed, with the other typed options."""
+    names = "test", "alternative", "measure", "margin", "boundary", "statistic"
+    given = {name: value for name in names if is_typed(value := getattr(options, name))}
+    given["confidence_level"] = options.confidence_level
+    if is_typed(options.significance):
+        sides = 1 if options.alternative == "two-sided" else 2
+        given["confidence_level"] = round(1 - sides * options.significance, 12)
+    return AnalysisPlan(**given) if "test" in given else AnalysisPlan.recommended(design, **given)
+
+
 def _plan(options: Namespace) -> Output:
     if protocol := protocol_from(options):
         options = _as_stated(options, protocol)
@@ -318,6 +361,8 @@ def _plan(options: Namespace) -> Output:
         design = protocol.design
     else:
         design = design_from(options, len(checks.probabilities(options.p, len(options.p))))
+    if options.report:
+        return _plan_report(design, options, protocol)
     test = {
         "alpha": checks.level("--significance", options.significance),
         "alternative": options.alternative,

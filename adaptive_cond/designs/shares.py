@@ -10,6 +10,7 @@ their weights. A fixed share is a pair of equal limits. Weights have the arm as 
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -113,9 +114,9 @@ class Shares(NamedTuple):
             said += [f"arm {k}'s share {text}" for k, text in enumerate(limits) if text]
         elif limits[0]:
             said.append(f"every {'other ' if self.control else ''}share {limits[0]}")
-        rescaled = (
-            f", with the {_RESCALED[self.rescale]} rescaled as arms close" if self.rescale else ""
-        )
+        has_fixed = any(map(operator.eq, self.least, self.most))
+        which = _RESCALED.get("limits" if self.rescale == "all" and not has_fixed else self.rescale)
+        rescaled = f", with the {which} rescaled as arms close" if which else ""
         return f"with {in_words(said)}{rescaled}"
 
     def require(self, control: int) -> None:

@@ -219,7 +219,9 @@ class Superiority(_Ranking, name="superiority"):
 
     def __repr__(self) -> str:
         if self.promote:
-            return self._sentence(f"close arm {self.control} and promote an arm to its place")
+            return self._sentence(
+                f"close arm {self.control} and promote an arm to its place in every rule"
+            )
         return self._sentence("stop and select an arm")
 
 

@@ -11,7 +11,8 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.lib.mixins import NDArrayOperatorsMixin
+from numpy.typing import ArrayLike, DTypeLike
 
 from .._support.checks import Array, Count, Floats, Ints
 from .contract import History, Rule
@@ -111,11 +112,43 @@ class _Untracked:
     __iter__ = __getitem__ = __bool__ = _refuse
 
 
+class _ByArm(NDArrayOperatorsMixin, list[Count]):
+    """Each arm's counts. In arithmetic they are one array, with the arm as first axis."""
+
+    def __init__(self, counts: Iterable[Count], n_axes: int) -> None:
+        super().__init__(counts)
+        self._unit = np.empty((1,) * n_axes)  # so that every kind of count has as many axes
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return np.array(np.broadcast_arrays(self._unit, *self)[1:], dtype)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if any(isinstance(each, _ByArm) for each in options.get("out", ())):
+            del options["out"]  # `+=` makes a new array, and leaves the history alone
+        arrays = (np.asarray(each) if isinstance(each, _ByArm) else each for each in inputs)
+        return getattr(ufunc, method)(*arrays, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(np.asarray(self), name)  # such as `sum`
+
+    def __eq__(self, other: object) -> Any:
+        return list(self) == other if type(other) is list else np.asarray(self) == other
+
+
+def _for_a_user(history: History) -> History:
+    counts = history.successes, history.sizes, history.assigned
+    n_axes = max(np.ndim(count) for each in counts for count in each)
+    successes, sizes, assigned = (_ByArm(each, n_axes) for each in counts)
+    return history._replace(successes=successes, sizes=sizes, assigned=assigned)
+
+
 def subclass_weights(rule: Rule, history: History) -> Sequence[Floats]:
     """The weights of a user's class, checked."""
     source = f"{type(rule).__name__}.allocation_weights"
     last: Any = history.last if rule.uses_last else _Untracked()
-    weights = list(rule.allocation_weights(history._replace(last=last)))
+    weights = list(rule.allocation_weights(_for_a_user(history._replace(last=last))))
     checked = checked_weights(weights, history, source)
     shape = checked[0].shape
     if checked[0].size > 1:
@@ -137,6 +170,6 @@ def subclass_weights(rule: Rule, history: History) -> Sequence[Floats]:
             pick([history.hidden])[0],
         )
         with np.errstate(all="ignore"):
-            alone = np.array(list(rule.allocation_weights(one)), float)
+            alone = np.array(list(rule.allocation_weights(_for_a_user(one))), float)
             _require_same(alone, np.array(pick(weights), float), np.array(one[:2]), source)
     return checked

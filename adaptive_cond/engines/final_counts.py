@@ -9,10 +9,12 @@ pay is simulated subject by subject.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._support.budget import Cost, current_limits, require
-from .._support.checks import Floats
+from .._support.checks import Bools, Floats, Ints
 from .._support.threads import one_blas_thread
 from ..course.schedule import Schedule, is_fixed
 from ..course.verdicts import Verdict, Verdicts
@@ -20,11 +22,11 @@ from ..course.walk import Walk
 from ..designs.base import Design, as_one_stage, planned_for
 from .conditions import subject_rates
 from .costs import leaping_cost, simulation_cost
-from .simulation import Simulation, simulate, with_verdicts
+from .simulation import Simulation, run_trials, simulate, with_verdicts
 from .smc.effort import moves_by_stage
 
 # %% auto #0
-__all__ = ['counts_cost', 'final_counts', 'is_long', 'many_trials']
+__all__ = ['counts_cost', 'final_counts', 'one_at_each', 'is_long', 'many_trials']
 
 # %% ../../nbs/source/engines/final_counts.ipynb #cbab37cf
 def _in_stages(design: Design, n: int, drift: float) -> Design | None:
@@ -42,20 +44,17 @@ def counts_cost(design: Design, n: int, n_trials: float, drift: float = 0) -> Co
 
 
 @one_blas_thread
-def final_counts(
-    design: Design, n: int, p: Floats, n_trials: int, rng: np.random.Generator, drift: float = 0
+def _leap(
+    design: Design, n: int, n_trials: int, rates: Callable[[int], Floats], rng: np.random.Generator
 ) -> Simulation:
-    """Trials of a design that is planned for `n` subjects."""
-    if (staged := _in_stages(design := planned_for(design, n), n, drift)) is None:
-        return simulate(design, n, p, n_trials, rng, drift)
-    require(leaping_cost(staged, n, n_trials), f"Simulating {n_trials:,} trials of {n:,} subjects")
-    walk, rates = Walk(Schedule(staged, n), n_trials, rng), subject_rates(staged, n, p, drift)
+    """`rates` gives those of the stage that starts with some subject, by arm and trial."""
+    require(leaping_cost(design, n, n_trials), f"Simulating {n_trials:,} trials of {n:,} subjects")
+    walk, running = Walk(Schedule(design, n), n_trials, rng), np.arange(n_trials)
     successes, sizes = np.zeros((2, n_trials, design.n_arms), np.int64)
     verdicts = Verdicts.alike(Verdict.at_start(design.n_arms), (n_trials,))
-    running = np.arange(n_trials)
     while walk.subject < n and len(running):
-        drawn = walk.draw_sizes()
-        walk.leap(rng.binomial(drawn, rates[walk.subject, :, None]), drawn)
+        drawn, chances = walk.draw_sizes(), np.broadcast_to(rates(walk.subject), sizes.T.shape)
+        walk.leap(rng.binomial(drawn, chances[:, running]), drawn)
         successes[running], sizes[running] = walk.successes.T, walk.sizes.T
         verdicts[running] = walk.verdicts
         walk.keep(going := np.flatnonzero(~walk.verdicts.ended))
@@ -63,6 +62,28 @@ def final_counts(
     no_log = np.empty((n_trials, 0), np.int16)
     trials = Simulation(successes, sizes, no_log, no_log)
     return with_verdicts(trials, verdicts) if walk.schedule.rules else trials
+
+
+def final_counts(
+    design: Design, n: int, p: Floats, n_trials: int, rng: np.random.Generator, drift: float = 0
+) -> Simulation:
+    """Trials of a design that is planned for `n` subjects."""
+    if (staged := _in_stages(design := planned_for(design, n), n, drift)) is None:
+        return simulate(design, n, p, n_trials, rng, drift)
+    rates = subject_rates(staged, n, p, drift)
+    return _leap(staged, n, n_trials, lambda subject: rates[subject, :, None], rng)
+
+
+def one_at_each(design: Design, n: int, rates: Floats, rng: np.random.Generator) -> Simulation:
+    """A trial for each row of rates."""
+    rows = np.arange(len(rates))
+
+    def respond(subject: int, arms: Ints) -> Bools:
+        return np.asarray(rng.random(len(rows)) < rates[rows, arms])
+
+    if (staged := _in_stages(design := planned_for(design, n), n, 0)) is None:
+        return run_trials(design, n, len(rows), respond, rng)
+    return _leap(staged, n, len(rows), lambda subject: rates.T, rng)
 
 # %% ../../nbs/source/engines/final_counts.ipynb #1e88af84
 _PATIENCE = 10  # seconds

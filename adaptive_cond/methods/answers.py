@@ -27,7 +27,7 @@ from .._support.notes import InferenceWarning, Note, Wording, warn
 from .._support.progress import progress
 from ..course.schedule import horizon
 from ..engines.choice import Unmeasured
-from ..engines.costs import simulation_cost
+from ..engines.final_counts import counts_cost
 from ..engines.measure import BaseMeasure
 from ..engines.smc.islands import scatter
 from ..inference.bootstrap import observed_rates
@@ -235,7 +235,7 @@ def one_by_one(
     count, n = len(outcomes.sizes), int(horizon(outcomes.design, int(outcomes.subjects.max())))
     seconds = count * method.seconds
     if isinstance(outcomes, SampledOutcomes) and method.needs == "design":
-        seconds += 4 * count * simulation_cost(outcomes.design, n, PLANNING_RESAMPLES).seconds
+        seconds += 4 * count * counts_cost(outcomes.design, n, PLANNING_RESAMPLES).seconds
     advice = FEWER_ANALYSES if isinstance(outcomes, SampledOutcomes) else ""
     require(Cost(seconds), f"The {method.label} for {count:,} outcomes", advice)
     with warnings.catch_warnings(action="ignore", category=InferenceWarning):

@@ -26,8 +26,10 @@ from ..engines.exact.blocks import Counts
 from ..engines.exact.counting import drifting_chances
 from ..engines.final_counts import final_counts
 from ..engines.simulation import simulate, verdicts_of
+from ..inference.adjusted import log_powers_at
 from ..inference.joint_law import endings_of
 from ..inference.null_values import effect_at, restricted_estimate
+from ..inference.outcome_list import OutcomeList
 from ..methods.answers import every_effect, every_limit, every_rejection
 from ..methods.estimates import CMLE, UMLE
 from ..methods.outcomes import AllOutcomes, Outcomes
@@ -162,6 +164,16 @@ class Scenario:
         weights /= weights.sum() or np.nan
         decided = verdicts.selected, verdicts.closed(len(self.p)).T, verdicts
         return Endings(weights, sizes, subjects, *decided)
+
+    def ending_weights(self, listed: OutcomeList) -> Floats:
+        """The probabilities of the exact law's outcomes, when they are listed ending by ending."""
+        if self.rates is None:
+            logs = listed.log_counts + log_powers_at(listed, self.p)
+        else:
+            blocks, drifted = endings_of(self.settings.law).items(), self._drifted.endings
+            logs = np.concatenate([drifted[key][block > -np.inf] for key, block in blocks])
+        is_counted = self.ended_at is None or listed.sizes.sum(axis=0) == self.ended_at
+        return np.asarray(np.exp(logs) * is_counted)
 
     def chance(self, event: Callable[[Outcomes], Bools]) -> float:
         """The probability of an event, which is given as a function of the outcomes."""

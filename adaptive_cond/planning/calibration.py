@@ -9,9 +9,10 @@ __all__ = ['Calibration', 'calibrate']
 import bisect
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -25,13 +26,13 @@ from ..course.schedule import stopping_rules
 from ..designs.base import Design, binding_only, checked_design, planned_for
 from ..engines.costs import LISTING
 from ..engines.exact.counting import law_cost
-from ..engines.final_counts import counts_cost
+from ..engines.final_counts import counts_cost, final_counts
 from adaptive_cond.inference.false_selection import (
     rates_to_try,
-    simulated_selection,
     worst_selection,
 )
-from .averages import Scenario, decision_chances
+from .averages import Scenario
+from .decisions import false_selection_chance, is_false
 from .settings import Settings, plan_settings
 
 # %% ../../nbs/source/planning/calibration.ipynb #f291f372
@@ -46,15 +47,15 @@ class Calibration(Printable):
     design : Design
         The design that has it.
     type_i_error : float
-        The error at the common rate `p`, or the largest over the common rates if `p` is `None`.
+        The error at `p`, or the largest over the common rates if `p` is `None`.
     standard_error : float
         That of the type I error, which is zero unless it was simulated.
     simulated : bool
         Whether it comes from simulation.
     alpha : float
         The level that was asked for.
-    p : float or None
-        The common rate that was asked for.
+    p : float, tuple of float or None
+        The common rate that was asked for, or each arm's.
     notes : tuple of str
         What a reader should know about this result.
 
@@ -72,12 +73,14 @@ class Calibration(Printable):
     standard_error: float
     simulated: bool
     alpha: float
-    p: float | None
+    p: float | tuple[float, ...] | None
     notes: tuple[str, ...]
 
     def _summary(self) -> Summary:
         error = f" ± {number(self.standard_error, 4)}, by simulation" if self.simulated else ""
-        if self.p is not None:
+        if isinstance(self.p, tuple):
+            where = f"when the rates are {self.p}"
+        elif self.p is not None:
             where = f"when every rate is {self.p:g}"
         elif self.simulated:
             where = "at the worst of the common rates that were tried"
@@ -85,21 +88,33 @@ class Calibration(Printable):
             where = "at the worst common rate"
         facts = [
             ("Design", str(self.design)),
-            ("Chance of selecting an arm", f"{number(self.type_i_error, 4)}{error}, {where}"),
+            ("Chance of a false selection", f"{number(self.type_i_error, 4)}{error}, {where}"),
         ]
         title = f"A threshold of {self.threshold:.10g} holds the type I error to {self.alpha:g}"
         return Summary(title, facts, notes=self.notes)
 
 
-def _type_i_error(settings: Settings, rate: float | None) -> float:
-    """At one common rate, or at the worst."""
-    if rate is None:
+_Null: TypeAlias = float | tuple[float, ...] | None  # a common rate, each arm's, or the worst
+
+
+def _type_i_error(settings: Settings, null: _Null) -> float:
+    """The chance of a false selection."""
+    if null is None:
         return worst_selection(settings.law)
-    if settings.engine != "exact":
-        job = settings.design, settings.n, rate, settings.n_trials
-        return simulated_selection(*job, settings.seed)
-    scenario = Scenario(settings, np.full(settings.design.n_arms, rate), {})
-    return float(decision_chances(scenario)[0].sum())
+    design, p = settings.design, np.broadcast_to(null, settings.design.n_arms)
+    if settings.engine == "exact":
+        return false_selection_chance(Scenario(settings, p, {}))
+    rng = np.random.default_rng(settings.seed)
+    selected = final_counts(design, settings.n, p, settings.n_trials, rng).selected
+    return (
+        0.0 if selected is None else float(np.mean((selected >= 0) & is_false(design, p)[selected]))
+    )
+
+
+def _checked_null(p: float | Iterable[float] | None, n_arms: int) -> _Null:
+    if isinstance(p, Iterable):
+        return tuple(checks.probabilities(p, n_arms).tolist())
+    return None if p is None else checks.real("p, the common rate,", p, 0, 1)
 
 # %% ../../nbs/source/planning/calibration.ipynb #1461b24a
 def _narrowed(steps: range, error: Callable[[int], float], alpha: float, is_chance: bool) -> range:
@@ -162,7 +177,7 @@ def calibrate(
     n: int,
     *,
     alpha: float = 0.05,
-    p: float | None = None,
+    p: float | Iterable[float] | None = None,
     bounds: tuple[float, float] | None = None,
     decimals: int = 5,
     engine: str = "auto",
@@ -181,9 +196,11 @@ def calibrate(
     n : int
         The planned number of subjects.
     alpha : float
-        The largest allowed chance of selecting an arm when all are equal.
-    p : float, optional
-        The rate that all arms have. The default is the worst one.
+        The largest allowed chance of any false selection. When all arms are equal, that is the
+        chance of selecting any one of them.
+    p : float or sequence of float, optional
+        The rate that all arms have. The default is the worst one. With a rate for each arm, the
+        error is `OperatingCharacteristics.false_selection`.
     bounds : (float, float), optional
         Where to search: by default 0.5 to 1, or 0 to 10 if the design takes a threshold above 1, as
         `ZBoundary` does.
@@ -212,7 +229,6 @@ def calibrate(
             f"make_design must be a function from a threshold to a design, not {make_design!r}"
         )
     alpha, scale = checks.level("alpha", alpha), 10 ** checks.whole("decimals", decimals)
-    p = None if p is None else checks.real("p, the common rate,", p, 0, 1)
     ends = [
         checks.real("bounds", end, -math.inf, math.inf)
         for end in bounds or _default_bounds(make_design)
@@ -228,6 +244,7 @@ def calibrate(
         raise ValueError(
             "make_design must give a design with a stopping rule, or no arm is ever selected"
         )
+    p = _checked_null(p, first.design.n_arms)
     simulated, rounds = first.engine != "exact", len(steps).bit_length()
     each = (
         counts_cost(first.design, first.n, n_trials).seconds * (3 if p is None else 1)
@@ -238,10 +255,10 @@ def calibrate(
     require(Cost(rounds * each), f"Trying {rounds} thresholds", advice)
     bar = iter(progress(range(rounds + 1), "Calibrating", rounds * each))
 
-    rates: list[float | None] = [*rates_to_try(first.n)] if simulated and p is None else [p]
+    rates: list[_Null] = [*rates_to_try(first.n)] if simulated and p is None else [p]
 
     @functools.cache
-    def error_at(step: int, rate: float | None) -> float:
+    def error_at(step: int, rate: _Null) -> float:
         next(bar, None)
         design = binding_only(planned_for(checked_design(make_design(step / scale)), first.n))
         return _type_i_error(replace(first, design=design), rate)

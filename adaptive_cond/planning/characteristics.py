@@ -7,6 +7,7 @@ __all__ = ['OperatingCharacteristics']
 
 # %% ../../nbs/source/planning/characteristics.ipynb #30429da5
 import functools
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
@@ -16,12 +17,13 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats
 from .._support.display import Printable, Summary
+from ..analysis.plan import AnalysisPlan
 from ..course.schedule import look_sizes
 from ..designs.base import Design
 from ..engines.conditions import Rates, checked_rates, subject_rates
 from ..methods.sampled_outcomes import SampledOutcomes
 from ..methods.table import Question
-from . import averages
+from . import averages, decisions
 from .averages import ESTIMATORS, Scenario
 from .jackknife import simulation_error
 from .settings import GROUPS, Settings
@@ -147,6 +149,50 @@ class OperatingCharacteristics(Printable):
         return float(self.stopping @ self.looks)
 
     @property
+    def size_sd(self) -> float:
+        """The standard deviation of the number of subjects."""
+        return decisions.size_sd(self._scenario)
+
+    def size_quantile(self, share: float) -> int:
+        """The least size within which a share of the trials end.
+
+        Parameters
+        ----------
+        share : float
+            The share, such as 0.5 for the median.
+
+        Returns
+        -------
+        int
+            The size.
+
+        Examples
+        --------
+        >>> plan.size_quantile(0.25), plan.size_quantile(0.5)
+        (20, 30)
+        """
+        return decisions.size_quantile(self._scenario, share)
+
+    @property
+    def expected_events(self) -> float:
+        """The expected number of counted responses: successes, or events that are to be avoided."""
+        return decisions.events(self._scenario)[0]
+
+    @property
+    def events_sd(self) -> float:
+        """The standard deviation of that number."""
+        return decisions.events(self._scenario)[1]
+
+    @property
+    def reasons(self) -> dict[str, float]:
+        """The chance of each reason for ending.
+
+        It is "superiority" if an arm is selected, and "planned size" if no rule ends the trial.
+        Otherwise it is the kind of rule, such as "equivalence" or "futility".
+        """
+        return decisions.reasons(self._scenario)
+
+    @property
     def expected_sizes(self) -> Floats:
         """The expected number of subjects on each arm."""
         return np.asarray(self._scenario.endings.weights @ self._scenario.endings.sizes)
@@ -162,8 +208,81 @@ class OperatingCharacteristics(Printable):
 
     @property
     def closure(self) -> Floats:
-        """Each arm's chance of being closed for inferiority or futility."""
+        """Each arm's chance of being closed by a stopping rule."""
         return np.asarray(self._decisions[1])
+
+    @property
+    def false_selection(self) -> float:
+        """The chance of selecting an arm that is not the single best.
+
+        If the rules only compare each arm with a fixed control, any arm that beats it is right too.
+        """
+        return decisions.false_selection_chance(self._scenario)
+
+    def selected_bias(self, fallback: str | None = None) -> float:
+        """The bias of the selected arm's observed rate.
+
+        Parameters
+        ----------
+        fallback : {"control", "best"}, optional
+            The choice of a trial that selects no arm: the first control if it is still open, or the
+            open arm with the best observed rate. By default, such trials are left out.
+
+        Returns
+        -------
+        float
+            The bias, or NaN if no trial chooses an arm.
+
+        Examples
+        --------
+        >>> round(plan.selected_bias(), 3)
+        0.087
+        """
+        chosen = decisions.chosen(self._scenario, fallback)
+        return float(chosen.weights @ chosen.errors)
+
+    def selected_rmse(self, fallback: str | None = None) -> float:
+        """The root mean squared error of the selected arm's observed rate.
+
+        Parameters
+        ----------
+        fallback : {"control", "best"}, optional
+            The choice of a trial that selects no arm: the first control if it is still open, or the
+            open arm with the best observed rate. By default, such trials are left out.
+
+        Returns
+        -------
+        float
+            The error, or NaN if no trial chooses an arm.
+
+        Examples
+        --------
+        >>> round(plan.selected_rmse(), 3)
+        0.152
+        """
+        chosen = decisions.chosen(self._scenario, fallback)
+        return float(np.sqrt(chosen.weights @ chosen.errors**2))
+
+    def ideal_design_percentage(self, fallback: str | None = None) -> float:
+        """Where the selected arm's mean true rate lies, from the worst arm's at 0 to the best's at 100.
+
+        Parameters
+        ----------
+        fallback : {"control", "best"}, optional
+            The choice of a trial that selects no arm: the first control if it is still open, or the
+            open arm with the best observed rate. By default, such trials are left out.
+
+        Returns
+        -------
+        float
+            The percentage, or NaN if the arms are alike.
+
+        Examples
+        --------
+        >>> round(plan.ideal_design_percentage("control"))
+        63
+        """
+        return decisions.ideal_design_percentage(self._scenario, fallback)
 
     @property
     def unidentified_probability(self) -> float:
@@ -641,6 +760,44 @@ class OperatingCharacteristics(Printable):
             methods, tests, confidence_level, alpha, alternative, measure, margin, estimators
         )
         return pd.DataFrame([table_row(self, self._settings, columns)])
+
+    def report(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        plan: AnalysisPlan | None = None,
+        scenarios: Mapping[str, Iterable[float]] | None = None,
+        title: str = "",
+    ) -> str:
+        """The design's operating characteristics, as one HTML page for a regulator or a committee.
+
+        It covers this plan's rates, no effect, half of the effect, and no effect with a drift each
+        way. For each it gives the decisions, the size, and how the primary analysis fares.
+
+        Parameters
+        ----------
+        path : str or pathlib.Path, optional
+            The file to write.
+        plan : AnalysisPlan, optional
+            The primary analysis. The default is the recommended one.
+        scenarios : mapping, optional
+            More rates to study, by name.
+        title : str
+            The trial's name.
+
+        Returns
+        -------
+        str
+            The page.
+
+        Examples
+        --------
+        >>> "Type I error" in plan.report()
+        True
+        """
+        from adaptive_cond.report.design_page import write_design_report
+
+        return write_design_report(self, self._settings, path, plan, scenarios or {}, title)
 
     def _summary(self) -> Summary:
         return plan_summary(self, self._settings, self._ended_at)

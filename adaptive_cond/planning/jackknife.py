@@ -13,7 +13,7 @@ from ..engines.smc.islands import scatter
 from .settings import Settings
 
 # %% ../../nbs/source/planning/jackknife.ipynb #9f6eda0d
-_NOT_FIGURES = "at", "to_frame", "ending_at", "by_look"
+_NOT_FIGURES = "at", "to_frame", "ending_at", "by_look", "report"
 
 
 def simulation_error(
@@ -32,6 +32,8 @@ def simulation_error(
         found = getattr(of, name)
         return found(*arguments, **options) if callable(found) else found
 
-    if not settings.is_simulated(name, *arguments, *options.values()):
-        return 0 * value(plan)
-    return scatter(list(map(value, replicates)))[()]
+    is_simulated = settings.is_simulated(name, *arguments, *options.values())
+    values = list(map(value, replicates)) if is_simulated else []
+    if isinstance(whole := value(plan), dict):
+        return {key: float(scatter([each.get(key, 0) for each in values])) for key in whole}
+    return scatter(values)[()] if is_simulated else 0 * whole

@@ -6,14 +6,14 @@
 __all__ = ['Columns', 'checked_columns', 'table_row', 'look_rows', 'plan_summary']
 
 # %% ../../nbs/source/planning/tables.ipynb #855b5e3f
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._support import checks
-from .._support.display import Summary, number
+from .._support.display import Summary, in_words, number
 from ..course.schedule import minimizes, stopping_rules
 from ..designs.words import words_for
 from ..methods.results import ALTERNATIVES
@@ -132,6 +132,25 @@ def look_rows(
         yield row
 
 # %% ../../nbs/source/planning/tables.ipynb #2748cb10
+def _ending_facts(
+    plan: "OperatingCharacteristics", shown: Callable[[str], str]
+) -> list[tuple[str, str]]:
+    quartiles = in_words([str(plan.size_quantile(share)) for share in (0.25, 0.5, 0.75)])
+    spread = f"sd {number(plan.size_sd, 1)}, quartiles {quartiles}"
+    facts = [("Expected size", f"{shown('expected_size')} ({spread})")]
+    if len(plan.looks) <= 12:
+        sizes = (f"{number(chance)} at {size}" for size, chance in plan.size_distribution.items())
+        facts.append(("Chance of ending", ", ".join(sizes)))
+    why = (f"{reason} {number(chance)}" for reason, chance in plan.reasons.items())
+    facts.append(("Reason for ending", ", ".join(why)))
+    counted = f"{shown('expected_events')} (sd {number(plan.events_sd, 1)})"
+    facts.append((f"Expected {words_for(plan.design).many}", counted))
+    if plan.selection.any():
+        errors = f"bias {number(plan.selected_bias())}, RMSE {number(plan.selected_rmse())}"
+        facts.append(("The selected arm's observed rate", errors))
+    return facts
+
+
 def plan_summary(
     plan: "OperatingCharacteristics", settings: Settings, ended_at: int | None
 ) -> Summary:
@@ -167,12 +186,7 @@ def plan_summary(
         facts.append(("Chance that a response never comes", f"{settings.dropout:g}"))
     header = ["Arm", "p", "Share", "SD of share"]
     if stopping_rules(plan.design):
-        facts.insert(2, ("Expected size", shown("expected_size")))
-        if len(plan.looks) <= 12:
-            chances = (
-                f"{number(chance)} at {size}" for size, chance in plan.size_distribution.items()
-            )
-            facts.insert(3, ("Chance of ending", ", ".join(chances)))
+        facts[2:2] = _ending_facts(plan, shown)
         header += ["Selected", "Closed"]
         rows = [[*row, shown("selection", k), shown("closure", k)] for k, row in enumerate(rows)]
     among = "" if ended_at is None else f", among the trials that end at {ended_at}"

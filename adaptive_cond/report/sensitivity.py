@@ -43,10 +43,10 @@ _Found = HypothesisTest | Comparison | ConfidenceIntervals | str  # or why there
 _PATIENCE = 3  # seconds, for each method
 
 
-def tried(job: Callable[[], _T]) -> _T | str:
+def tried(job: Callable[[], _T], patience: float = _PATIENCE) -> _T | str:
     """The job's result, or why there is none."""
     try:
-        with set_limits(seconds=min(_PATIENCE, current_limits().seconds)):
+        with set_limits(seconds=min(patience, current_limits().seconds)):
             return job()
     except TooLargeError:
         return "It would take too long."

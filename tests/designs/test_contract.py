@@ -111,3 +111,27 @@ def test_a_broken_contract_is_an_error(message, use):
     kind = dataclass(frozen=True)(type("Mine", (ac.RandomizedPlayTheWinner,), BROKEN[message]))
     with pytest.raises((TypeError, ValueError), match=message):
         use(kind().in_batches(2))
+
+
+@pytest.mark.parametrize("looks", [None, [3, 6]])
+def test_a_class_does_arithmetic_on_its_counts_as_a_function_does(looks):
+    def weights(successes, sizes):
+        shrunk = (successes + 1) / (sizes + 2)
+        return np.where(sizes == 0, 2, shrunk) + sizes / (1 + sizes.sum(axis=0))
+
+    class Own(ac.Design):
+        uses_assigned = False
+
+        def allocation_weights(self, history):
+            return weights(history.successes, history.sizes)
+
+    own, function = (
+        each.at_looks(looks) if looks else each
+        for each in (Own(n_arms=3), ac.CustomDesign(weights, n_arms=3))
+    )
+    for sizes, logs in ac.exact_law(function, 6).log_counts.items():
+        np.testing.assert_allclose(ac.exact_law(own, 6).log_counts[sizes], logs, atol=1e-12)
+    first, second = (
+        each.simulate(6, (0.2, 0.5, 0.7), n_trials=50, rng=1) for each in (own, function)
+    )
+    assert (first.assignments == second.assignments).all()

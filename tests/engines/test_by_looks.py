@@ -118,6 +118,7 @@ def test_the_number_of_threads_does_not_change_a_result(monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The simulation is poor")
 def test_errors_are_honest_where_arms_can_close_in_several_ways():
     rules = ac.Superiority(0.93, 0, promote=True), ac.Inferiority(0.07, 0), ac.Futility(0.9, 0.1)
     design = Thompson(n_arms=3, power=0.5).with_burn_in(9).at_looks([9, 18, 27, 36])

@@ -9,8 +9,8 @@ import re
 PARTS = ["_support", "_aliases", "stages", "trial", "datasets", "reading", "designs", "course"]
 PARTS += ["engines", "inference", "methods", "analysis", "planning", "protocol", "__init__"]
 PARTS += ["plots", "widgets", "report", "cli"]
-# `design.simulate()`, `fit.plot()` and `fit.report()` call upwards, and import on use.
-ON_USE = {"designs": ["engines"], "analysis": ["plots", "report"]}
+# `design.simulate()`, `fit.plot()` and each `report()` call upwards, and import on use.
+ON_USE = {"designs": ["engines"], "analysis": ["plots", "report"], "planning": ["report"]}
 
 
 def modules(root):
