@@ -49,6 +49,7 @@ website:
           - nbs/guides/as_it_went.ipynb
           - nbs/guides/choose.ipynb
           - nbs/guides/bayesian.ipynb
+          - nbs/guides/several_arms.ipynb
           - nbs/guides/own_design.ipynb
           - nbs/guides/three_arms.ipynb
       - section: Reference

@@ -14,22 +14,22 @@ from typing import Any
 from .._support.display import Summary, spoken
 from ..course.held_looks import Held
 from ..course.schedule import first_control, promotes, stopping_rules
+from ..course.verdicts import decide
 from ..designs.base import Design
-from ..designs.looks import Watch
+from ..designs.looks import Look, Watch
 from ..designs.words import words_for
 
 # %% ../../nbs/source/analysis/look_table.ipynb #634ca87c
 def watches_at(design: Design, held: Held) -> dict[str, Watch]:
     """What the rules watched, by a name for each column."""
-    look, found = held.look, dict[str, Watch]()
-    again = None
-    if 1 < len(held.verdict.open) < len(look.open):
-        again = held.verdict.again(look)
+    found, rounds = dict[str, Watch](), list[Look]()
+    decide(stopping_rules(design), held.look, rounds)
     for rule in stopping_rules(design):
-        watches = rule.watches(look)
-        for first, second in zip(watches, rule.watches(again) if again else watches):
+        for watches in zip(*map(rule.watches, rounds)):
+            first = watches[0]
             name = first.name if first.name not in found else f"{first.name}_{len(found) + 1}"
-            found[name] = first._replace(values={**first.values, **second.values})
+            latest = {arm: value for watch in watches for arm, value in watch.values.items()}
+            found[name] = first._replace(values=latest)
     return found
 
 
@@ -116,4 +116,6 @@ def look_summary(design: Design, arms: Sequence[str], looks: Sequence[Held]) -> 
         )
     counted = words_for(design).heading
     header = ["Look", "Arm", counted, "Not in", *dict(key), "Decision", "Next share"]
+    if any(held.verdict.control != held.look.control for held in looks):
+        key.append(("A promoted arm", "the control at once, so that look is held again against it"))
     return Summary("The looks", key, header, cells)

@@ -173,11 +173,13 @@ def _last_arm(
     return verdicts
 
 
-def _again(rules: Sequence[StoppingRule], look: Look, left: Verdict, where: Bools) -> Verdicts:
-    """The verdicts of some histories, from the same look with fewer arms open."""
+def _again(
+    rules: Sequence[StoppingRule], look: Look, where: Bools, held: list[Look] | None
+) -> Verdicts:
+    """The verdicts of some histories, from a look that is held again."""
     if not np.ndim(look.sizes[0]):  # a table must stay whole
-        return decide(rules, left.again(look))[where]
-    return decide(rules, left.again(look.among(where)))
+        return decide(rules, look, held)[where]
+    return decide(rules, look.among(where), held)
 
 
 def _promote(rules: Sequence[StoppingRule], look: Look, closed_by: Bools, after: Verdicts) -> None:
@@ -194,8 +196,10 @@ def _promote(rules: Sequence[StoppingRule], look: Look, closed_by: Bools, after:
     closed_by[later] &= ~has_changed
 
 
-def decide(rules: Sequence[StoppingRule], look: Look) -> Verdicts:
-    """Apply the rules to every history of a look."""
+def decide(rules: Sequence[StoppingRule], look: Look, held: list[Look] | None = None) -> Verdicts:
+    """Apply the rules to every history of a look. `held` collects it, each time that it is held."""
+    if held is not None:
+        held.append(look)
     shape = np.broadcast_shapes(*map(np.shape, look.successes))
     before = Verdict(look.open, control=look.control, repeat=look.repeat)
     verdicts = Verdicts.alike(before, shape)
@@ -218,7 +222,7 @@ def decide(rules: Sequence[StoppingRule], look: Look) -> Verdicts:
         if len(left.open) <= 1:
             verdicts[where] = _last_arm(rules, look, closed_by[:, :, where], left)
         else:
-            verdicts[where] = _again(rules, look, left, where)
+            verdicts[where] = _again(rules, left.again(look), where, held)
     return verdicts
 
 # %% ../../nbs/source/course/verdicts.ipynb #baac9acb

@@ -12,6 +12,7 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+from ..course.schedule import minimizes
 from ..designs.base import Design
 from ..designs.catalogue import CATALOGUE
 from ..plots.style import COLOURS
@@ -105,7 +106,9 @@ class Explorer(NamedTuple):
 
     def label(self, name: str) -> str:
         """What stands beside a control."""
-        return self.controls[name].label.format(first=self.arms[0], second=self.arms[1])
+        counted = "Count" if any(map(minimizes, self.designs.values())) else "Successes"
+        first, second = self.arms
+        return self.controls[name].label.format(first=first, second=second, counted=counted)
 
     def described(self) -> dict[str, Any]:
         """What the renderer needs to know, as JSON."""
@@ -114,6 +117,7 @@ class Explorer(NamedTuple):
             "presets": [[label, start | dict(changes)] for label, changes in self.presets.items()],
             "colours": COLOURS,
             "arms": list(self.arms),
+            "minimizing": [name for name, design in self.designs.items() if minimizes(design)],
             "code": dict(self.code),
             "designs": {name: self.design_code(name) for name in self.designs if name != OWN},
         }

@@ -184,3 +184,12 @@ def test_a_board_waits_for_a_repeated_look():
 def test_what_cannot_be_run_is_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make(ac.ThompsonSampling(n_arms=3))
+
+
+def test_the_table_shows_the_figure_that_closed_an_arm_after_a_promotion():
+    trial = ac.Trial.from_stages(
+        [(8, 5, 4, 8), (10, 2, 5, 3)], [(35, 16, 28, 21), (30, 14, 40, 16)]
+    )
+    rows = ac.interim(trial, ADAPTR["four arms"]).to_frame().query("look == 2")
+    assert rows["decision"].tolist() == ["close", "continue", "promote", "close"]
+    assert rows["superiority"].iloc[2] > 0.975 and rows["inferiority"].iloc[3] < 0.025

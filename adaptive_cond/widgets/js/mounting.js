@@ -9,6 +9,10 @@ function python({code, designs}, settings, more = {}) {
   return lines.join("\n").replace(/\{(\w+)\}/g, (_, name) => JSON.stringify(values[name]));
 }
 
+const SUCCESSES = {one: "success", other: "failure", many: "successes", others: "failures", did: "succeeded", didNot: "failed"};
+const EVENTS = {one: "event", other: "no event", many: "events", others: "non-events", did: "had the event", didNot: "had no event"};
+const wordsFor = (described, settings) => (described.minimizing.includes(settings.design) ? EVENTS : SUCCESSES);
+
 export function mount(root, {view, actions = {}, described}, host) {
   for (const [name, colour] of Object.entries(described.colours)) root.style.setProperty(`--ac-${name}`, colour);
   const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -34,7 +38,7 @@ export function mount(root, {view, actions = {}, described}, host) {
     const settings = {...host.settings(), ...passing}, table = host.table();
     let shown;
     try {
-      shown = table.error ? {charts: [], sentence: table.error} : view(table, settings, described.arms);
+      shown = table.error ? {charts: [], sentence: table.error} : view(table, settings, described.arms, wordsFor(described, settings));
     } catch (error) {
       shown = {charts: [], sentence: `Something went wrong: ${error}`};
     }

@@ -1,6 +1,6 @@
 // Theorem 2: move p until the conditional mean lands on the data. And the trial's two likelihoods.
 import {block, dot, given, inside, largest, logBinomial, range, splits, sum, transposed} from "./sums.js";
-import {both, fixed, ratio} from "./drawing.js";
+import {both, capital, fixed, ratio} from "./drawing.js";
 import {contour} from "./contours.js";
 
 function estimate(table, {n, n1, s1, s2}) {
@@ -84,7 +84,7 @@ function likelihoodsChart(table, logs, settings, fit, cmle, names) {
   };
 }
 
-function outcomesChart(split, logs, {n, n1, s1, s2, p1, p2}, names) {
+function outcomesChart(split, logs, {n, n1, s1, s2, p1, p2}, names, words) {
   const n2 = n - n1, mean = split.arms.map((arm) => arm.mean), tallest = largest(split.law.map(largest));
   const isFine = (n1 + 1) * (n2 + 1) > 2500, radius = Math.max(1.6, Math.min(13, 170 / (Math.max(n1, n2) + 1)));
   const isShown = (i, j, w) => !Number.isNaN(logs[i][j]) && (!isFine || w > tallest / 40);
@@ -92,8 +92,8 @@ function outcomesChart(split, logs, {n, n1, s1, s2, p1, p2}, names) {
   const side = s1 > n1 / 2 ? {anchor: "end", dx: -14} : {anchor: "start", dx: 14};
   return {
     title: `${isFine ? "The likely outcomes" : "Every outcome"} with ${n1} and ${n2} subjects. A dot's area is its chance at this p.`, height: 340,
-    x: {min: -0.6, max: n1 + 0.6, label: `Successes of ${n1} on ${names[0]}`, whole: true},
-    y: {min: -0.6, max: n2 + 0.6, label: `Successes of ${n2} on ${names[1]}`, whole: true, plain: true},
+    x: {min: -0.6, max: n1 + 0.6, label: `${capital(words.many)} of ${n1} on ${names[0]}`, whole: true},
+    y: {min: -0.6, max: n2 + 0.6, label: `${capital(words.many)} of ${n2} on ${names[1]}`, whole: true, plain: true},
     marks: [
       ...(isFine ? [] : [{kind: "dots", x, y, r: 1, colour: "neutral", opacity: 0.6}]),
       {kind: "dots", x, y, r: chances.map((w) => radius * Math.sqrt(w / tallest)), colour: "cmle", opacity: 0.45},
@@ -106,7 +106,7 @@ function outcomesChart(split, logs, {n, n1, s1, s2, p1, p2}, names) {
   };
 }
 
-function view(table, settings, names) {
+function view(table, settings, names, words) {
   const {n, n1, s1, s2, p1, p2} = settings, n2 = n - n1, split = given(table, n1, n2, inside(p1), inside(p2));
   if (!split) return {charts: [], sentence: `A split of ${n1} to ${n2} is impossible under this design.`};
   const logs = block(table, "law", n1, n2), mean = split.arms.map((arm) => arm.mean), cmle = estimate(table, settings);
@@ -119,7 +119,7 @@ function view(table, settings, names) {
       `The exact intervals are ${first} for ${names[0]}, and ${second} for ${names[1]}. ${fit.notes.join(" ")}`;
     return {charts: [likelihoodsChart(table, logs, settings, fit, cmle, names)], sentence, numbers: {mean, cmle, ...fit}};
   }
-  let sentence = `At p = ${both([p1, p2], 2)}, trials with these sizes average ${both(mean, 1)} successes. The data are ${both([s1, s2], 0)}. `;
+  let sentence = `At p = ${both([p1, p2], 2)}, trials with these sizes average ${both(mean, 1)} ${words.many}. The data are ${both([s1, s2], 0)}. `;
   if (!isPossible) sentence += "They are impossible under this design.";
   else if (!hasCmle) sentence += "They do not identify both rates, so there is no CMLE.";
   else {
@@ -127,7 +127,7 @@ function view(table, settings, names) {
     sentence += met ? "The mean is on the data, so this p is the CMLE." : `The p that brings the mean onto them is the CMLE, ${both(cmle, 2)}.`;
     if (cmle.some((p) => p === 0 || p === 1)) sentence += " The data are on the edge, so the mean reaches them only in the limit.";
   }
-  return {charts: [outcomesChart(split, logs, settings, names)], sentence, numbers: {mean, cmle}};
+  return {charts: [outcomesChart(split, logs, settings, names, words)], sentence, numbers: {mean, cmle}};
 }
 
 export const explorer = {view, actions};

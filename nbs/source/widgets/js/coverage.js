@@ -13,7 +13,7 @@ function sumsFrom(table, {p1, p2}) {
   }));
 }
 
-function view(table, settings, names) {
+function view(table, settings, names, words) {
   const sums = table.sums ?? sumsFrom(table, settings), {p1} = settings;
   const x = {min: 0, max: 1, label: `Rate on ${names[0]}, p₁`}, coverage = {};
   const marks = table.methods.filter(([name]) => name in sums).flatMap(([name, label, dashes]) => {
@@ -31,8 +31,8 @@ function view(table, settings, names) {
   const edge = sums.edge?.here;
   let sentence = `Here Wald's interval covers ${fixed(100 * sums.wald.here, 1)}% of the time`;
   sentence += sums.exact ? `, and the exact one ${fixed(100 * sums.exact.here, 1)}%.` : ".";
-  if (edge < 0.005) sentence += " An arm almost never ends with no successes or no failures.";
-  else if (edge) sentence += ` In ${share(edge)} of trials an arm has no successes or no failures. Wald's interval and the bootstraps then shrink to a point, and miss.`;
+  if (edge < 0.005) sentence += ` An arm almost never ends with no ${words.many} or no ${words.others}.`;
+  else if (edge) sentence += ` In ${share(edge)} of trials an arm has no ${words.many} or no ${words.others}. Wald's interval and the bootstraps then shrink to a point, and miss.`;
   return {charts, sentence, numbers: {coverage, edge}};
 }
 

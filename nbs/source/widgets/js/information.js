@@ -53,12 +53,12 @@ function informationChart(sizes, {given, fixedSizes, unconditional}, {n, n1}, na
   };
 }
 
-function spreadChart(chances, rate, keeps, name) {
+function spreadChart(chances, rate, keeps, name, words) {
   const size = chances.length - 1, counts = range(0, size), binomial = Math.sqrt(size * rate * (1 - rate));
   const spread = Math.abs(keeps - 1) < 0.005 ? "as wide as" : keeps > 1 ? "wider than" : "narrower than";
   return {
     title: `${capital(name)}: ${spread} the binomial`, small: true, height: 150,
-    x: {min: -0.6, max: size + 0.6, label: `Successes of ${size}`, whole: true},
+    x: {min: -0.6, max: size + 0.6, label: `${capital(words.many)} of ${size}`, whole: true},
     y: {min: 0, max: size > 40 ? 0.2 : size > 12 ? 0.5 : 1, percent: true, ticks: 2, grows: true},
     marks: [
       {kind: "bars", x: counts, y: chances, colour: "cmle", key: `conditional, SD ${fixed(binomial * Math.sqrt(keeps), 2)}`},
@@ -67,7 +67,7 @@ function spreadChart(chances, rate, keeps, name) {
   };
 }
 
-function view(table, settings, names) {
+function view(table, settings, names, words) {
   const {n, n1, p1, p2} = settings, rates = [p1, p2], sums = table.sums ?? sumsFrom(table, settings);
   if (!sums.splits.length) return {charts: [], sentence: "No trial of this size has subjects on both arms."};
   const sizes = sums.splits.map((each) => each.n1), chances = sums.splits.map((each) => each.chance), at = sizes.indexOf(n1);
@@ -84,7 +84,7 @@ function view(table, settings, names) {
   }];
   let sentence = `A split of ${n1} to ${n - n1} is impossible under this design.`;
   if (at >= 0 && isShare) {
-    charts.push(...sums.arms.map((arm, k) => spreadChart(arm, rates[k], shares[k][at], names[k])));
+    charts.push(...sums.arms.map((arm, k) => spreadChart(arm, rates[k], shares[k][at], names[k], words)));
     sentence = `At a split of ${n1} to ${n - n1}, the difference between the arms keeps ${ratio(shares[2][at])} of the information ` +
       `that fixed sizes would give. Taken alone, ${names[0]} has ${ratio(shares[0][at])} and ${names[1]} has ${ratio(shares[1][at])}.`;
   } else if (at >= 0) {

@@ -42,7 +42,7 @@ function tallies({arms, responses}) {
   return rows;
 }
 
-function chancesChart(paths, ours, step, counts, {n}, names) {
+function chancesChart(paths, ours, step, counts, {n}, names, words) {
   const x = {min: 0, max: n, label: "Subjects so far"};
   const line = ({chances}) => ({kind: "line", x: range(0, Math.min(step, chances.length - 1)), y: chances});
   const responses = (response, key) => {
@@ -56,8 +56,8 @@ function chancesChart(paths, ours, step, counts, {n}, names) {
       ...paths.map((path, k) => ({...line(path), colour: "neutral", width: 1, opacity: 0.4, key: k ? "" : "other trials"})),
       {...line(ours), colour: "sizes", width: 3, key: "this trial"},
       {kind: "dots", x: [step], y: [ours.chances[step]], colour: "sizes"},
-      responses(1, "success"), responses(0, "failure"),
-      ...[-0.19, 1.14].map((y, k) => ({kind: "text", x: 0, y, dx: 4, anchor: "start", colour: "ink", text: `${capital(names[k])}: ${counts[k]} of ${counts[k + 2]} succeeded`})),
+      responses(1, words.one), responses(0, words.other),
+      ...[-0.19, 1.14].map((y, k) => ({kind: "text", x: 0, y, dx: 4, anchor: "start", colour: "ink", text: `${capital(names[k])}: ${counts[k]} of ${counts[k + 2]} ${words.did}`})),
     ],
   };
 }
@@ -111,17 +111,17 @@ function manyTrials(table, settings, names) {
   return {charts, sentence, numbers: {meanSize, meanRate}};
 }
 
-function view(table, settings, names) {
+function view(table, settings, names, words) {
   if (settings.view === MANY) return manyTrials(table, settings, names);
   const paths = table.paths ?? range(0, 19).map((trial) => follow(table, trial, settings)), ours = paths[settings.seed - 1];
   const step = Math.min(settings.step, ours.arms.length), rows = tallies(ours).slice(0, step + 1), counts = rows[step];
   const chance = ours.chances[step], last = step - 1;
   const chart = {
-    "The chance of each arm": () => chancesChart(paths, ours, step, counts, settings, names),
+    "The chance of each arm": () => chancesChart(paths, ours, step, counts, settings, names, words),
     "The urn": () => urnChart(table.urn, chance ?? ours.chances.at(-1), counts, names),
     "The running estimates": () => estimatesChart(rows, settings, names),
   }[settings.view]();
-  let sentence = step ? `Subject ${step} got ${names[ours.arms[last]]} and ${ours.responses[last] ? "succeeded" : "failed"}.` : "Nobody has been treated yet.";
+  let sentence = step ? `Subject ${step} got ${names[ours.arms[last]]} and ${ours.responses[last] ? words.did : words.didNot}.` : "Nobody has been treated yet.";
   if (chance !== undefined) sentence += ` The next gets ${names[1]} with probability ${fixed(chance, 2)}.`;
   else sentence += step < settings.n ? " A rule then stopped the trial." : " That was the last.";
   const sizes = paths.map((path) => sum(path.arms.slice(0, step)));
