@@ -75,14 +75,18 @@ website:
                   - nbs/source/reading/sheets.ipynb
                   - nbs/source/reading/text_files.ipynb
                   - nbs/source/reading/workbooks.ipynb
+                  - nbs/source/reading/frames.ipynb
                   - nbs/source/reading/statistical_files.ipynb
                   - nbs/source/reading/sources.ipynb
+                  - nbs/source/reading/formats.ipynb
                   - nbs/source/reading/columns.ipynb
                   - nbs/source/reading/records.ipynb
+                  - nbs/source/reading/structure.ipynb
                   - nbs/source/reading/layouts.ipynb
                   - nbs/source/reading/arm_rows.ipynb
                   - nbs/source/reading/responses.ipynb
                   - nbs/source/reading/row_order.ipynb
+                  - nbs/source/reading/dates.ipynb
                   - nbs/source/reading/to_trial.ipynb
                   - nbs/source/reading/one_reading.ipynb
               - section: Designs

@@ -1,5 +1,6 @@
 """The jobs that are timed. Each runs in a fresh process, so no cache helps it."""
 
+import io
 import os
 import statistics
 import subprocess
@@ -123,6 +124,16 @@ def many_trials(design: ac.Design, p: tuple[float, ...]) -> float:
     return timed(partial(design.simulate, design.looks[-1], p, n_trials=4000, rng=1), 3)
 
 
+def reading(n: int, **options: str) -> float:
+    """The log of an A/B test, with five columns."""
+    rng = np.random.default_rng(1)
+    times = np.datetime64("2025-01-01T00:00:00") + rng.integers(3e7, size=n)
+    rows = zip(rng.choice(["control", "drug"], n), rng.integers(2, size=n), times)
+    lines = (f"u{i},{arm},{y},de,{at}" for i, (arm, y, at) in enumerate(rows))
+    text = "\n".join(["user_id,arm,response,country,at", *lines])
+    return timed(lambda: ac.read_trial(io.StringIO(text), **options))
+
+
 def arrest_at_further_p() -> float:
     first = ac.operating_characteristics(real.ARREST, 150, (0.12, 0.37))
     real.plan(first)
@@ -190,6 +201,9 @@ CASES: dict[str, Callable[[], float]] = {
         primary, real.PROMOTING, real.PROMOTING_RATES
     ),
     "Planning drop-the-loser, n = 20": partial(timed, partial(planning, ac.DropTheLoser(), 20)),
+    "Reading 100,000 rows": partial(reading, 100_000),
+    "Reading 500,000 rows": partial(reading, 500_000),
+    "Reading 500,000 rows in order of date": partial(reading, 500_000, order="at"),
     "Copying 1 GiB of memory": copy_memory,
     "Analysis, RPW, sizes (60, 40)": partial(analysis, RPW, 60, 40),
     "Analysis, RPW, sizes (120, 80)": partial(analysis, RPW, 120, 80),
@@ -271,5 +285,8 @@ ON_THE_PAGE = {
     "Several arms: primary result, equivalence": "The same for the three arms with an equivalence rule",
     "All characteristics, n = 100": "Every operating characteristic of an urn, n = 100",
     "The paper's 180 rows": "The paper's 180 table rows",
+    "Reading 100,000 rows": "Reading a log of 100,000 rows",
+    "Reading 500,000 rows": "The same, with 500,000",
+    "Reading 500,000 rows in order of date": "The same, put in order of date",
     "Cold: import and the demo": "Starting Python and running the demo",
 }

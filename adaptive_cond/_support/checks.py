@@ -33,11 +33,19 @@ Names: TypeAlias = Sequence[str] | None  # of the arms, if they have any
 _A = TypeVar("_A", bound=Array)
 
 # %% ../../nbs/source/support/checks.ipynb #4986c2e0
+def _as_float(value: numbers.Real) -> float:
+    """An integer that is too long for a double is infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return -math.inf if value < 0 else math.inf
+
+
 def real(name: str, value: object, low: float, high: float, *, ends: str = "[]") -> float:
     """Return `value` as a finite float in an interval, whose brackets are `ends`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
-    number = float(value)
+    number = _as_float(value)
     above = number >= low if ends[0] == "[" else number > low
     below = number <= high if ends[1] == "]" else number < high
     if not (above and below and math.isfinite(number)):
@@ -49,17 +57,18 @@ def whole(name: str, value: object, least: int = 0) -> int:
     """Return `value` as an int of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
-    number = float(value)
-    if not number.is_integer() or number < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}, not {value}")
+    number = _as_float(value)
     if number > 2**53:
-        raise ValueError(f"{name} must be at most 2**53, not {number:g}")
+        raise ValueError(f"{name} must be a whole number of at most 2**53, not {number:g}")
+    if not number.is_integer() or number < least:
+        shown = value if number > -(2**53) else number
+        raise ValueError(f"{name} must be a whole number of at least {least}, not {shown}")
     return int(number)
 
 
 def level(name: str, value: object) -> float:
     """Return a confidence or significance level, and catch one given as a percentage."""
-    if isinstance(value, numbers.Real) and 1 < float(value) < 100:
+    if isinstance(value, numbers.Real) and 1 < _as_float(value) < 100:
         raise ValueError(
             f"{name} must lie in (0, 1), not {value}. For {value}%, write {float(value) / 100:g}"
         )

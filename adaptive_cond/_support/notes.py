@@ -10,16 +10,18 @@ only Python's text.
 
 from __future__ import annotations
 
+import contextlib
+import re
 import shlex
 import string
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Literal, Self, TypeVar
 
 # %% auto #0
 __all__ = ['Voice', 'Wording', 'voiced', 'sentences', 'flag_of', 'option', 'with_options', 'only_in_python', 'Note', 'prefixed',
-           'message_of', 'InferenceWarning', 'warn']
+           'shortened', 'short_errors', 'message_of', 'InferenceWarning', 'warn']
 
 # %% ../../nbs/source/support/notes.ipynb #b8902acf
 Voice = Literal["python", "command", "report"]
@@ -116,6 +118,31 @@ def prefixed(prefix: str, note: str) -> str:
     if isinstance(note, Note):
         return Note(note.code, prefix + note.cause, note.advice)
     return prefix + note
+
+
+def shortened(text: str) -> str:
+    """A message in which no word from a user's file, nor the whole, is longer than can be read."""
+
+    def cut(words: str) -> str:
+        words = re.sub(r"(\S{100})\S{20,}", r"\1…", words)
+        return words if len(words) <= 1800 else f"{words[:1200]} … {words[-500:]}"
+
+    if cut(text) == text:
+        return text
+    return Wording(
+        cut(text), command=cut(voiced(text, "command")), report=cut(voiced(text, "report"))
+    )
+
+
+@contextlib.contextmanager
+def short_errors() -> Iterator[None]:
+    """Shortens the message of any error in reading a user's file."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        if len(error.args) == 1:
+            error.args = (shortened(message_of(error)),)
+        raise
 
 
 def message_of(error: BaseException) -> str:

@@ -33,11 +33,17 @@ from adaptive_cond.methods.table import (
 )
 from ..planning.paper_tables import TABLE_DESIGNS
 from ..protocol.document import Protocol, read_protocol
-from ..reading.options import DATE_ORDERS, MISSING
+from ..reading.options import DATE_ORDERS, MISSING, ORDERS_AS
 
 DESIGNS = {name: entry for entry in CATALOGUE.values() for name in entry.commands}
 
 # %% ../../nbs/source/cli/arguments.ipynb #93cfcec0
+def _true_or_false(text: str) -> bool:
+    if text.lower() not in ("true", "false"):
+        raise argparse.ArgumentTypeError(f"must be true or false, not {text!r}")
+    return text.lower() == "true"
+
+
 def _name_or_false(text: str) -> str | bool:
     return text.lower() != "false" and text
 
@@ -77,7 +83,7 @@ FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "failure": {"nargs": "+", "help": "the values that mean failure"},
     "missing": {"choices": MISSING, "help": "what a missing response counts as"},
     "date_order": {"choices": DATE_ORDERS, "help": "how to read ambiguous dates"},
-    "sheet": {"help": "the workbook's sheet"},
+    "sheet": {"help": "the sheet, data set or zipped file"},
     "encoding": {"help": "the text's encoding, such as cp1250"},
     "where": {
         "action": "append",
@@ -88,6 +94,11 @@ FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "failure_count": {"help": "the column of failures, in a table of counts"},
     "catalog": {"help": "the file of a SAS data set's value labels"},
     "stage": {"help": "the column that names each row's stage"},
+    "labels": {
+        "type": _true_or_false,
+        "help": "true if values are given as labels, false to read the codes",
+    },
+    "order_as": {"choices": ORDERS_AS, "help": "how to read the order, if that is in doubt"},
     "missing_count": {"help": "the column of subjects with no response, in a table of counts"},
 }
 

@@ -19,7 +19,7 @@ from .._support import checks
 from .._support.budget import MAX_ARMS, MAX_REPEATS
 from .._support.checks import Floats, Seed
 from .._support.display import Summary, in_words
-from .._support.labels import labels_of
+from .._support.labels import in_order_given, labels_of
 from .allocation import burn_in_places, is_starting, next_probabilities
 from .conduct import as_conduct
 from .contract import History, Rule, traits
@@ -210,7 +210,7 @@ class Design(Rule):
         """
         if not isinstance(size, Iterable):
             return self._changed({"burn_in_sizes": ()}, burn_in=size)
-        places = tuple(checks.counts("size", size, self.n_arms).tolist())
+        places = tuple(checks.counts("size", in_order_given("size", size), self.n_arms).tolist())
         unequal = places if len(set(places)) > 1 else ()
         return self._changed({"burn_in_sizes": unequal}, burn_in=sum(places))
 

@@ -19,7 +19,7 @@ import numpy as np
 from .._support import checks
 from .._support.checks import Floats
 from .._support.display import in_words
-from .._support.labels import by_label
+from .._support.labels import in_order_given
 
 # %% auto #0
 __all__ = ['SQUARE_ROOT', 'MATCH', 'ShareLimit', 'ControlShare', 'within_limits', 'Shares', 'checked_shares', 'checked_start']
@@ -150,7 +150,7 @@ ControlShare: TypeAlias = str | float | Iterable[float] | None
 
 def _per_arm(name: str, values: ShareLimit, n_arms: int) -> list[float | None]:
     is_one = values is None or np.isscalar(values)
-    items = [values] * n_arms if is_one else checks.listed(name, by_label(name, values, None))
+    items = [values] * n_arms if is_one else checks.listed(name, in_order_given(name, values))
     if len(items) != n_arms:
         raise ValueError(
             f"{name} must be one share, or one for each of the {n_arms} arms, not {values}"
@@ -214,7 +214,7 @@ def checked_start(start: Iterable[float] | None, n_arms: int) -> tuple[float, ..
     """The probabilities before the first look, if any are given."""
     if start is None:
         return ()
-    items = checks.listed("start", by_label("start", start, None), "a chance for each arm")
+    items = checks.listed("start", in_order_given("start", start), "a chance for each arm")
     chances = tuple(checks.real("start", item, 0, 1) for item in items)
     if len(chances) != n_arms or abs(sum(chances) - 1) > 1e-6:
         raise ValueError(

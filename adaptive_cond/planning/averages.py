@@ -13,7 +13,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,6 +71,9 @@ class Scenario:
     samples: dict[object, SampledOutcomes]  # by their number of trials
     left_out: int | None = None
     ended_at: int | None = None  # to count only the trials that end with this many subjects
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"given": state.get("p"), **state})  # release 9c7353b stored only p
 
     @functools.cached_property
     def rates(self) -> Floats | None:

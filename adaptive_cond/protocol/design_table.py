@@ -12,6 +12,7 @@ from collections.abc import Collection, Container, Iterable, Mapping
 from typing import Any, TypeVar
 
 from .._support import checks
+from .._support.notes import warn
 from ..designs.base import Design, checked_design
 from ..designs.catalogue import CATALOGUE
 from ..designs.contract import Rule, calls_user_code
@@ -24,6 +25,8 @@ from ..trial import arm_index
 
 # %% ../../nbs/source/protocol/design_table.ipynb #85c3e130
 _T = TypeVar("_T")
+_LIMITS = "fixed", "least", "most"  # which an arm may lack
+_BY_ARM = *_LIMITS, "burn_in", "start", "ratio", "prior", "sizes"
 _TIMING = (
     "minimizing",
     "burn_in",
@@ -89,21 +92,46 @@ def rule_names() -> dict[str, tuple[type[Design], Mapping[str, Any]]]:
     return named | {"fixed-sizes": (FixedSizes, {})}
 
 # %% ../../nbs/source/protocol/design_table.ipynb #7e147e84
+def _by_arm(name: str, value: Any, arms: tuple[str, ...] | None) -> Any:
+    """A value, in which a table that is keyed by the arms' names becomes a list in their order."""
+    if isinstance(value, list):
+        return [_by_arm(name, each, arms) for each in value]
+    if not isinstance(value, dict):
+        return value
+    if arms is None:
+        if list(value) != list(map(str, range(len(value)))):
+            warn(
+                f"{name} is given by arm, but the protocol has no arms, so it was taken in the order {list(value)}. Give the key arms."
+            )
+        return list(value.values())
+    if set(value) <= set(map(str, range(len(arms)))) - set(arms):
+        value = {arms[int(index)]: each for index, each in value.items()}
+    given = checked_table(name, value, arms, needed=() if name in _LIMITS else arms)
+    return [given.get(arm) for arm in arms]
+
+
+def _in_arms_order(table: Mapping[str, Any], arms: tuple[str, ...] | None) -> dict[str, Any]:
+    return {
+        key: _by_arm(key, each, arms) if key in _BY_ARM else each for key, each in table.items()
+    }
+
+
 def _stopping_rule(table: object, arms: tuple[str, ...] | None) -> StoppingRule:
     settings = _settings(kind := _named("[[design.stopping]]", table, stopping_names()))
     given = checked_table(
         "[[design.stopping]]", table, ["rule", *settings], filter(settings.get, settings)
     )
     del given["rule"]
+    given = _in_arms_order(given, arms)
     if arms and "control" in given:
         given["control"] = arm_index(arms, "control", given["control"])
     return kind(**given)
 
 
-def _shares_of(table: object) -> dict[str, Any]:
+def _shares_of(table: object, arms: tuple[str, ...] | None) -> dict[str, Any]:
     """The arguments of `with_shares`."""
-    keys = "fixed", "least", "most", "control", "rescale"
-    shares = checked_table("[design.shares]", table, keys)
+    shares = checked_table("[design.shares]", table, [*_LIMITS, "control", "rescale"])
+    shares = _in_arms_order(shares, arms)
     for name, value in shares.items():
         if isinstance(value, list):
             shares[name] = [None if each == "none" else each for each in value]
@@ -117,6 +145,7 @@ def design_of(table: object, arms: tuple[str, ...] | None) -> Design:
     given = checked_table(
         "[design]", table, ["rule", "n_arms", *settings, *_TIMING], filter(settings.get, settings)
     )
+    given = _in_arms_order(given, arms)
     own = {name: given.pop(name) for name in settings if name in given}  # such as a first dose
     design: Design = kind(n_arms=given.get("n_arms", len(arms) if arms else 2), **own, **fixed)
     for key in "allocation", "start":
@@ -141,7 +170,7 @@ def design_of(table: object, arms: tuple[str, ...] | None) -> Design:
         )
     design = design.with_stopping(*(_stopping_rule(rule, arms) for rule in rules))
     if "shares" in given:  # after the rules, which say which arm is the control
-        design = design.with_shares(**_shares_of(given["shares"]))
+        design = design.with_shares(**_shares_of(given["shares"], arms))
     return checked_design(design)
 
 # %% ../../nbs/source/protocol/design_table.ipynb #83376d30

@@ -9,6 +9,7 @@ __all__ = ['FORMAT', 'Protocol', 'read_protocol']
 import dataclasses
 import hashlib
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -21,6 +22,7 @@ from .._support import checks
 from .._support.budget import TooLargeError
 from .._support.display import Printable, Summary, in_words
 from .._support.labels import label
+from .._support.notes import shortened
 from .._support.saving import save_text
 from ..analysis.fitting import analyze
 from ..analysis.one_trial import Analysis
@@ -244,6 +246,12 @@ def _plain(value: object) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+# The parser's memory grows with the square of a dotted key's length.
+_LONG_KEY = re.compile(
+    r"""(?<![\w-])(?:(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*+\.[ \t]*+){20}"""
+)
+
+
 def _protocol_of(document: dict[str, Any], source: tuple[str, str]) -> Protocol:
     if isinstance(version := document.get("format"), int) and version > FORMAT:
         raise ValueError(
@@ -291,8 +299,10 @@ def read_protocol(path: str | os.PathLike[str]) -> Protocol:
         text, notes = decode(data, None)
         if notes:
             raise ValueError("It must be saved as UTF-8")
+        if _LONG_KEY.search(text):
+            raise ValueError("It has a dotted key of more than 20 parts")
         return _protocol_of(
             tomllib.loads(text.lstrip("\ufeff")), (name, hashlib.sha256(data).hexdigest())
         )
-    except (ValueError, TypeError, RecursionError) as error:
-        raise ValueError(f"In the protocol {name!r}: {error}") from None
+    except (ValueError, TypeError, OverflowError, RecursionError) as error:
+        raise ValueError(shortened(f"In the protocol {name!r}: {error}")) from None

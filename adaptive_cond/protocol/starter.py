@@ -37,7 +37,7 @@ allocation = "independent"       # or "block", between the looks
 [design.shares]                  # each is one value, or one for each arm
 least = 0.25
 # most = 0.75
-# fixed = [0.4, "none"]
+# fixed = [0.4, "none"]          # or by name, as in {{ control = 0.4 }}
 # control = "square-root"        # the control's own share: or "match", or a number
 # rescale = true                 # as arms close: or only "fixed", or only "limits"
 

@@ -7,27 +7,29 @@ __all__ = ['data_rows', 'spellings_of', 'arm_names', 'misspelt']
 
 # %% ../../nbs/source/reading/arm_rows.ipynb #15359829
 import difflib
+import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from .._support.budget import MAX_ARMS, require_few
-from .._support.labels import label
 from .._support.notes import Note, option, with_options
 from adaptive_cond.reading.columns import (
     TOTALS,
-    Doubt,
+    as_shown,
     cell,
     column_key,
+    keys_of,
     listed_keys,
+    listed_values,
     value_key,
     where,
     words,
 )
-from .layouts import Layout
+from .layouts import Layout, is_whole
 from .options import Options
 from .records import identifiers
-from .responses import BLANK, MISSING_CODE
+from .responses import BLANK, MISSING_CODE, NO, YES
 from .sheets import Row, Sheet
 from ..trial import sorted_names
 
@@ -42,6 +44,7 @@ def _totals(
     column: int,
     numbers: Sequence[int],
     listed: Collection[str] | None,
+    notices: list[str],
 ) -> list[Row]:
     """The rows whose label in this column marks a total. `numbers` are the columns of counts."""
     groups: dict[str, list[Row]] = defaultdict(list)
@@ -66,19 +69,51 @@ def _totals(
             if words(key) & _TOTAL_WORDS or (listed and len(groups) > 2):
                 return sorted(found + part)
             if len(groups) > 2 and len(numbers) > 1 and listed is not None:
-                raise Doubt(
-                    f"The counts on {where(sheet, part, column)} are the sum of the others, so they may be a total. "
-                    + with_options("List the real arms in {arms}.")
+                cause = f"The counts on {where(sheet, part, column)} are the sum of the others, so they may be a total. They were taken as an arm."
+                notices.append(
+                    Note("maybe-total", cause, with_options("List the real arms in {arms}."))
                 )
     return sorted(found)
 
 
+def _more_header(rows: list[Row], layout: Layout, options: Options, listed: Collection[str]) -> int:
+    """How many of the first rows are more of the header, such as a survey's questions or the units.
+
+    Such a row's arm and response are words that come nowhere else in their columns.
+    """
+    arms, responses = (Counter(keys_of(rows[:1000], k)) for k in (layout.arm, layout.response))
+    given = {
+        value_key(each) for own in (options.success, options.failure) for each in listed_values(own)
+    }
+
+    def is_header(row: Row) -> bool:
+        arm, response = value_key(cell(row, layout.arm)), value_key(cell(row, layout.response))
+        is_known = response in YES | NO | BLANK | given or MISSING_CODE.fullmatch(response)
+        is_words = not (is_known or re.fullmatch("[-+0-9.,% ]+", response))
+        return (
+            is_words
+            and responses[response] == 1
+            and arm not in listed
+            and (not arm or arms[arm] == 1)
+        )
+
+    count = len(list(itertools.takewhile(is_header, rows[:4])))
+    rest = rows[count:1000]
+    are_alike = len(set(keys_of(rest, layout.arm))) < len(rest) > 3
+    are_counts = (
+        layout.per_arm and len(rest) > 1 and all(map(is_whole, keys_of(rest, layout.response)))
+    )
+    return count if are_alike or (are_counts and not cell(rows[0], layout.arm)) else 0
+
+
 def data_rows(
-    sheet: Sheet, layout: Layout, options: Options, groups: Sequence[int]
+    sheet: Sheet, layout: Layout, options: Options, groups: Sequence[int], notices: list[str]
 ) -> tuple[list[Row], dict[str, list[Row]]]:
-    """The rows that hold data, and the others by their reason."""
+    """The rows that hold data, and the others by their reason. Any doubt is added to the `notices`."""
     rows, aside = sheet.rows, defaultdict[str, list[Row]](list)
     listed = listed_keys(sheet, layout.arm, options.arms or ())
+    top = _more_header(rows, layout, options, listed)
+    aside["more of the header"], rows = rows[:top], rows[top:]
     numbers = [
         k
         for name, k in layout.columns().items()
@@ -86,7 +121,7 @@ def data_rows(
     ]
     for column in layout.arm, *groups:
         aside["a total"] += _totals(
-            sheet, rows, column, numbers, listed if column == layout.arm else None
+            sheet, rows, column, numbers, listed if column == layout.arm else None, notices
         )
         lines = {row.line for row in aside["a total"]}
         rows = [row for row in rows if row.line not in lines]
@@ -102,16 +137,22 @@ def data_rows(
         )
     kept: list[Row] = []
     armless: list[Row] = []
+    heading = sheet.header[layout.arm], value_key(sheet.header[layout.response])
+    marked = {
+        arm
+        for arm in {cell(row, layout.arm) for row in rows}
+        if _UNASSIGNED.fullmatch(column_key(arm))
+    }
     for row in rows:
         arm, response = cell(row, layout.arm), value_key(cell(row, layout.response))
         is_blank = value_key(arm) in BLANK and value_key(arm) not in listed
-        if (arm, response) == (sheet.header[layout.arm], value_key(sheet.header[layout.response])):
+        if (arm, response) == heading:
             aside["a repeated header"].append(row)
         elif row.cells[0].startswith("#") and not any(row.cells[1:]):
             aside["a comment"].append(row)
         elif is_blank and response in BLANK:
             aside["never randomized, having no arm and no response"].append(row)
-        elif _UNASSIGNED.fullmatch(column_key(arm)) and value_key(arm) not in listed:
+        elif arm in marked and value_key(arm) not in listed:
             aside["never randomized, being marked as a screen failure or as not assigned"].append(
                 row
             )
@@ -127,19 +168,24 @@ def data_rows(
     return kept, {reason: part for reason, part in aside.items() if part}
 
 # %% ../../nbs/source/reading/arm_rows.ipynb #a1a9809c
+def _plain(text: str, key: str) -> str:
+    """A number goes by its key. A word such as "m²" keeps its spelling."""
+    return key if re.fullmatch("[-0-9.]+", key) else text
+
+
 def spellings_of(texts: list[str]) -> dict[str, str]:
     """Each distinct value's commonest spelling."""
     spellings: dict[str, Counter[str]] = defaultdict(Counter)
-    for text in texts:
+    for text, count in Counter(texts).items():
         key = value_key(text)
-        spellings[key][text if key == text.casefold() else key] += 1
+        spellings[key][text if key == text.casefold() else _plain(text, key)] += count
     return {
         key: max(found, key=lambda text: (found[text], text)) for key, found in spellings.items()
     }
 
 
 def arm_names(
-    sheet: Sheet, rows: list[Row], column: int, arms: Iterable[object] | None
+    sheet: Sheet, rows: list[Row], column: int, arms: Iterable[object] | None, notices: list[str]
 ) -> dict[str, str]:
     """Each arm's name by its key, in order."""
     if arms is None:
@@ -150,16 +196,17 @@ def arm_names(
         codes = {key for key in seen if MISSING_CODE.fullmatch(key)}
         if all(key.isdigit() and int(key) < 10 for key in set(seen) - {"99"}):
             codes |= {"99"} & set(seen)
-        if coded := [row for row in rows if value_key(cell(row, column)) in codes]:
+        if codes and (coded := [row for row in rows if value_key(cell(row, column)) in codes]):
             real = [name for name in found if value_key(name) not in codes]
             advice = with_options(
                 "If it is, leave it out with {where}. If not, list the arms in {arms}.",
                 where={sheet.header[column]: real},
             )
             place = where(sheet, coded, column)
-            raise ValueError(f"The arm on {place} may be a code for missing data. " + advice)
+            cause = f"The arm on {place} was taken as an arm, but may be a code for missing data."
+            notices.append(Note("arm-code", cause, advice))
     else:
-        found = [sheet.labels.get(column, {}).get(value_key(name), label(name)) for name in arms]
+        found = [as_shown(sheet, column, name) for name in arms]
         require_few("arms", len(found), MAX_ARMS)
     names = {value_key(name): name for name in found}
     if len(names) < max(2, len(found)):
@@ -183,5 +230,6 @@ def misspelt(sheet: Sheet, rows: list[Row], column: int) -> list[str]:
             if re.findall("[0-9]+", rare) == re.findall("[0-9]+", near):
                 own = [row for row in rows if value_key(cell(row, column)) == rare]
                 cause = f"Taken as an arm of its own, but may be {near!r} misspelt"
-                notices.append(Note("misspelt", f"{cause}: {where(sheet, own, column)}."))
+                advice = with_options("Correct it, or if it is an arm, list the arms in {arms}.")
+                notices.append(Note("misspelt", f"{cause}: {where(sheet, own, column)}.", advice))
     return notices

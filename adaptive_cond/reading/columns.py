@@ -4,18 +4,20 @@
 
 # %% auto #0
 __all__ = ['TOTALS', 'PERCENT', 'USUAL', 'Doubt', 'column_key', 'role_key', 'header_score', 'candidates', 'words', 'heading',
-           'find_columns', 'find_column', 'cell', 'value_key', 'listed_keys', 'require_no_faults', 'line_list', 'fate',
-           'where']
+           'find_columns', 'find_column', 'cell', 'value_key', 'keys_of', 'as_shown', 'listed_values', 'listed_keys',
+           'require_no_faults', 'line_list', 'fate', 'where']
 
 # %% ../../nbs/source/reading/columns.ipynb #b223c251
+import functools
 import itertools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
 from .._support.display import plural
+from .._support.labels import label
 from .._support.notes import option
-from .sheets import Row, Sheet, tidy
+from .sheets import UNREADABLE, Row, Sheet, tidy
 from .workbooks import UNCALCULATED
 
 _USUAL = {
@@ -111,25 +113,69 @@ def cell(row: Row, column: int) -> str:
     return row.cells[column] if column < len(row.cells) else ""
 
 
+@functools.lru_cache(maxsize=4096)
+def _reduced(text: str) -> str:
+    text = (text if text.isascii() else tidy(unicodedata.normalize("NFKC", text))).casefold()
+    if "." not in text and "," not in text:
+        return text
+    if re.fullmatch(r"[+-]?[0-9]\.[0-9]+e[+-][0-9]{2}", text):  # as NumPy saves a number
+        return label(float(text))
+    return re.sub(r"^\+?(-?[0-9]+)[.,](00?|0{4,})$", r"\1", text)
+
+
 def value_key(text: object) -> str:
     """A value, reduced so that "Yes" equals "yes", and "1,0" equals "1". "1,000" may be a thousand."""
-    return re.sub(r"^\+?(-?[0-9]+)[.,](00?|0{4,})$", r"\1", tidy(text)).casefold()
+    if type(text) is str and text.isalnum() and text.isascii():
+        return text.lower()
+    return _reduced(tidy(text))
+
+
+def keys_of(rows: Iterable[Row], column: int) -> list[str]:
+    """The key of each row's value in a column."""
+    texts = [cell(row, column) for row in rows]
+    keys = {text: value_key(text) for text in set(texts)}
+    return [keys[text] for text in texts]
+
+
+def as_shown(sheet: Sheet, column: int, value: object) -> str:
+    """A value that the user gave, as the column has it. A code stands for its label."""
+    labels, key = sheet.labels.get(column, {}), value_key(value)
+    if key not in labels:
+        return label(value)
+    if value_key(labels[key]) != key and key in map(value_key, labels.values()):
+        raise Doubt(
+            f"In column {sheet.header[column]!r}, {value!r} is both a label and the code of {labels[key]!r}. Give "
+            + option("labels", True)
+            + " if you mean the label, or "
+            + option("labels", False)
+            + " to read the codes."
+        )
+    return labels[key]
+
+
+def listed_values(values: object) -> list[object]:
+    """One value that the user gave, or several."""
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
 
 
 def listed_keys(sheet: Sheet, column: int, values: object) -> list[str]:
-    """The keys of one value that the user gave, or of several. A code stands for its label."""
-    listed = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    labels = sheet.labels.get(column, {})
-    return [value_key(labels.get(value_key(each), each)) for each in listed]
+    """The keys of the values that the user gave."""
+    return [value_key(as_shown(sheet, column, each)) for each in listed_values(values)]
 
 
 def require_no_faults(sheet: Sheet, rows: Sequence[Row], columns: Iterable[int]) -> None:
-    """Refuse a spreadsheet's errors, and its formulas that were never calculated."""
+    """Refuse a spreadsheet's errors, formulas that were never calculated, and what could not be read."""
     for column in columns:
-        if bad := [row for row in rows if _FAULT.fullmatch(cell(row, column))]:
+        texts = {cell(row, column) for row in rows}
+        faults = {text for text in texts if UNREADABLE in text or _FAULT.fullmatch(text)}
+        if bad := [row for row in rows if cell(row, column) in faults] if faults else []:
             cause = f"errors on {where(sheet, bad, column)}. Correct them"
             if cell(bad[0], column) == UNCALCULATED:
                 cause = f"formulas that were never calculated, on {where(sheet, bad)}. Open the workbook, and save it again"
+            elif UNREADABLE in cell(bad[0], column):
+                cause = f"values that cannot be read, on {where(sheet, bad)}. Check them, and any encoding that you gave"
             raise ValueError(f"Column {sheet.header[column]!r} has {cause}.")
 
 

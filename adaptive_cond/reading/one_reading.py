@@ -16,11 +16,13 @@ from .._support.budget import MAX_STRATA, require_few
 from .._support.display import in_words
 from .._support.notes import Note, with_options
 from .arm_rows import arm_names, data_rows, misspelt, spellings_of
-from .columns import cell, require_no_faults, value_key, where
+from .columns import cell, find_column, require_no_faults, value_key, where
 from .layouts import Layout
-from .records import flag_notices, one_row_each
+from .options import Options
+from .records import one_row_each
 from .responses import read_responses
-from .sheets import Row, Sheet
+from .sheets import UNCOUNTED, UNNAMED, Row, Sheet
+from .structure import structure_notices
 from .to_trial import Source, from_arm_rows, from_response_rows
 from ..trial import Reading, Trial
 
@@ -78,6 +80,16 @@ def _hidden(sheet: Sheet, rows: list[Row], columns: Iterable[int]) -> Iterator[N
             yield Note("hidden", f"Column {sheet.header[k]!r} is used, though hidden in the sheet.")
 
 
+def _doubts(sheet: Sheet, layout: Layout, options: Options, used: Iterable[int]) -> list[str]:
+    """The sheet's own doubts, as far as they concern this reading."""
+    concerned = [*used, *(find_column(sheet, "where", name) for name in options.where or ())]
+    if options.arm is None or options.response is None:
+        concerned.append(UNNAMED)
+    if layout.count is None:
+        concerned.append(UNCOUNTED)
+    return [sheet.doubts[k] for k in dict.fromkeys(concerned) if k in sheet.doubts]
+
+
 def read_as(table: Source, layout: Layout) -> Result:
     """The trials that one layout gives."""
     sheet, options, stratum, about, _ = table
@@ -101,13 +113,15 @@ def read_as(table: Source, layout: Layout) -> Result:
         if (k := table.named(name)) is not None
     }
     require_no_faults(sheet, sheet.rows, columns.values())
-    rows, aside = data_rows(sheet, layout, options, table.groupings)
-    notices = table.notices + [
+    notices = [*table.notices, *_doubts(sheet, layout, options, columns.values())]
+    rows, aside = data_rows(sheet, layout, options, table.groupings, notices)
+    notices += [
         Note("left-out", f"Left out as {reason}: {where(sheet, part)}.")
         for reason, part in aside.items()
     ]
     notices += _hidden(sheet, rows, columns.values())
-    names, groups = arm_names(sheet, rows, layout.arm, options.arms), _strata(sheet, rows, stratum)
+    names = arm_names(sheet, rows, layout.arm, options.arms, notices)
+    groups = _strata(sheet, rows, stratum)
     notes: list[str] = [
         Note("left-out", f"{len(lines):,} rows were {reason}.")
         for reason, lines in about.left_out.items()
@@ -116,7 +130,7 @@ def read_as(table: Source, layout: Layout) -> Result:
     if not layout.per_arm and layout.count is None:
         needed = [k for name, k in columns.items() if name in ("arm", "stage", "probability")]
         groups = {
-            name: one_row_each(sheet, part, options.subject, layout.response, needed)
+            name: one_row_each(sheet, part, options.subject, layout.response, needed, notices)
             for name, part in groups.items()
         }
         kept = sorted(row for part in groups.values() for row in part)
@@ -125,14 +139,15 @@ def read_as(table: Source, layout: Layout) -> Result:
             notes.append(Note("joined", cause))
             left_out["joined to the subject's first row"] = tuple(joined)
         rows = kept
-        notices += flag_notices(sheet, rows) + (
-            misspelt(sheet, rows, layout.arm) if options.arms is None else []
-        )
+        notices += structure_notices(sheet, rows, layout, options, columns.values())
+        if options.arms is None:
+            notices += misspelt(sheet, rows, layout.arm)
     unusable: list[Row] = []
     if not layout.per_arm:
-        values, coding, unusable = read_responses(
+        values, coding, unusable, doubts = read_responses(
             sheet, rows, layout.response, options.success, options.failure, options.missing
         )
+        notices += doubts
         fate = "left out" if options.missing == "drop" else f"counted as {options.missing}"
         if unusable:
             cause = f"Without a usable response, and {fate}: {where(sheet, unusable)}."

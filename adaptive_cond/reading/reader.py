@@ -7,15 +7,24 @@ __all__ = ['read_trial', 'read_strata']
 
 # %% ../../nbs/source/reading/reader.ipynb #46502794
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._support.display import in_words
-from .._support.notes import message_of, sentences, warn, with_options
-from .columns import Doubt, find_column, header_score
-from .layouts import Layout, find_layouts
+from adaptive_cond._support.notes import (
+    Note,
+    message_of,
+    sentences,
+    short_errors,
+    shortened,
+    warn,
+    with_options,
+)
+from .columns import Doubt, candidates, find_column, header_score
+from .layouts import Layout, find_layouts, stage_column
 from .one_reading import Result, read_as
 from .options import OPTION_NAMES, Options
 from .records import selected
@@ -53,7 +62,8 @@ def _gives(outcome: Result | ValueError) -> str:
     return f"gives {in_words([f'{s}/{n} on {arm!r}' for arm, s, n in counts])}."
 
 
-def _question(sheet: Sheet, outcomes: Mapping[Layout, Result | ValueError]) -> ValueError:
+def _ways(sheet: Sheet, outcomes: Mapping[Layout, Result | ValueError]) -> str:
+    """What each reading gives, and the option that settles on it."""
     lines, columns = [], [layout.columns() for layout in outcomes]
     for own, outcome in zip(columns, outcomes.values()):
         options: dict[str, object] = {
@@ -66,7 +76,19 @@ def _question(sheet: Sheet, outcomes: Mapping[Layout, Result | ValueError]) -> V
         typed = with_options(" and ".join(f"{{{name}}}" for name in options), **options)
         lines.append("With " + typed + ", it " + _gives(outcome))
     count = f"The file can be read in {len(lines)} ways."
-    return ValueError(sentences(count, *lines[:6], "Give the option that is right."))
+    return sentences(count, *lines[:6])
+
+
+def _is_kept(sheet: Sheet, lead: Layout, rivals: Iterable[Layout]) -> bool:
+    """Whether the first reading stands, as it did in a release that knew none of these rivals.
+
+    A table of frequencies, read as a handful of subjects, cannot be right.
+    """
+    is_plain, occasions = not lead.per_arm and lead.count is None, candidates(sheet, "occasion")
+    return all(
+        each.tentative and (not is_plain or each.count is None or each.count in occasions)
+        for each in rivals
+    )
 
 
 def _settled(table: Source, layouts: Sequence[Layout]) -> Result:
@@ -100,13 +122,19 @@ def _settled(table: Source, layouts: Sequence[Layout]) -> Result:
         for layout, each in rest
     ):
         return first
-    raise _question(table.sheet, fitting)
+    ways, advice = _ways(table.sheet, fitting), "Give the option that is right."
+    if isinstance(first, ValueError) or not _is_kept(table.sheet, lead, dict(rest)):
+        raise ValueError(sentences(ways, advice))
+    notice = Note("several-readings", ways + " The first was taken.", advice)
+    return read_as(table._replace(notices=[*table.notices, notice]), lead)
 
 
 def _read(source: object, options: Options) -> dict[str, Trial]:
     score = partial(header_score, given=options.columns())
-    whole, checksum = read_sheet(source, score, options.sheet, options.encoding, options.catalog)
+    whole, checksum = read_sheet(source, score, options)
     sheet, aside, notices = selected(whole, options)
+    if options.stage is None:
+        options = replace(options, stage=stage_column(sheet, options))
     left_out = {reason: tuple(row.line for row in rows) for reason, rows in aside.items() if rows}
     place = file_name(source), checksum, sheet.name, sheet.header_line
     about = Reading(*place, sheet.unit, len(whole.rows), {}, left_out, ())
@@ -114,7 +142,7 @@ def _read(source: object, options: Options) -> dict[str, Trial]:
     table = Source(sheet, options, stratum, about, notices)
     trials, notices = _settled(table, find_layouts(sheet, options, table.groupings))
     for notice in dict.fromkeys(notices):
-        warn(notice)
+        warn(shortened(notice))
     return trials
 
 # %% ../../nbs/source/reading/reader.ipynb #238b0234
@@ -140,17 +168,19 @@ def read_trial(
     catalog: object = None,
     stage: str | None = None,
     missing_count: str | None = None,
+    labels: bool | None = None,
+    order_as: str | None = None,
 ) -> Trial:
     r"""Read a trial from a path, an open file or a DataFrame.
 
-    A file may be text (CSV, TSV), a workbook (xlsx, xls, ods), or from SAS, Stata or SPSS. If it
-    can be read in ways that disagree, an error names them and the option that settles it. Most
-    files need no option.
+    A file may be text (CSV, TSV, JSON Lines), a workbook (xlsx, xls, ods), Parquet, or from SAS,
+    Stata or SPSS, and all but a workbook may be compressed. If it can be read in ways that disagree,
+    a warning or an error names them and the option that settles it. Most files need no option.
 
     Parameters
     ----------
     source : str, pathlib.Path, file or DataFrame
-        A row per subject, or a table of counts.
+        A row per subject, or a table of counts. A DataFrame may be any library's.
     arm : str, optional
         The column of arms.
     response : str, optional
@@ -174,9 +204,9 @@ def read_trial(
     date_order : {"dmy", "mdy", "ymd"}, optional
         For dates that are ambiguous.
     sheet : str, optional
-        The sheet of a workbook.
+        The sheet of a workbook, the data set of a SAS transport file, or the file in a zip archive.
     encoding : str, optional
-        The encoding of a text file.
+        The encoding of the text, by any of Python's names.
     where : mapping, optional
         The value, or the values, to keep in each of some columns, as in {"PARAMCD": "RESP"}.
     probability : str, optional
@@ -189,6 +219,13 @@ def read_trial(
         The column that names each row's stage. A table then gives each stage's own counts.
     missing_count : str, optional
         In a table of counts, the column of subjects with no response, whom `size` leaves out.
+    labels : bool, optional
+        For a file with value labels. If true, the values in options are labels. If false, the labels
+        are ignored, and the codes are read. By default, an option may give either.
+    order_as : {"numbers", "thousands", "parts", "dates", "swapped"}, optional
+        How to read the `order`: as plain numbers, with separators for thousands, as numbered parts
+        such as 1.12, as dates just as they are written, or with the day and the month exchanged in
+        the dates that a spreadsheet converted.
 
     Returns
     -------
@@ -203,7 +240,8 @@ def read_trial(
     [0, 2]
     """
     given = {name: value for name, value in locals().items() if name in OPTION_NAMES}
-    return _read(source, Options(**given))[""]
+    with short_errors():
+        return _read(source, Options(**given))[""]
 
 
 def read_strata(source: object, *, stratum: str, **options: Any) -> dict[str, Trial]:
@@ -236,4 +274,5 @@ def read_strata(source: object, *, stratum: str, **options: Any) -> dict[str, Tr
         )
     if stratum is None:
         raise TypeError("stratum must name a column, not None")
-    return _read(source, Options(stratum=stratum, **options))
+    with short_errors():
+        return _read(source, Options(stratum=stratum, **options))

@@ -8,34 +8,27 @@ __all__ = ['file_name', 'read_sheet']
 # %% ../../nbs/source/reading/sources.ipynb #8ef93fca
 import hashlib
 import os
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
 from .._support.notes import option
+from .formats import PACKED, kind_of, unpacked
+from .frames import frame_sheet, json_sheet, parquet_sheet
+from .options import Options
 from adaptive_cond.reading.sheets import (
     MAX_BYTES,
-    MAX_CELLS,
     MAX_ROWS,
     Score,
     Sheet,
-    tidy,
-    tidy_rows,
     too_large,
 )
-from .statistical_files import statistical_kind, statistical_sheet
+from .statistical_files import statistical_sheet
 from .text_files import decode, text_sheet
 from .workbooks import workbook_sheet
 
 # %% ../../nbs/source/reading/sources.ipynb #f68d1483
-def _frame_sheet(frame: Any) -> Sheet:
-    if len(frame) > MAX_ROWS or frame.size > MAX_CELLS:
-        raise too_large("The table is too large")
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    values = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-    return Sheet(list(map(tidy, frame.columns)), tidy_rows(enumerate(values, 1)), "row", [])
-
-
 def _content(source: Any) -> bytes | str:
     if isinstance(source, str | os.PathLike):
         with Path(source).expanduser().open("rb") as file:
@@ -46,8 +39,9 @@ def _content(source: Any) -> bytes | str:
         except UnicodeDecodeError:
             raise ValueError("The file was opened with the wrong encoding: pass its path") from None
     else:
+        kind = f"{type(source).__module__.partition('.')[0]}.{type(source).__name__}"
         raise TypeError(
-            f"source must be a path, a file or a DataFrame, not {type(source).__name__}"
+            f"source must be a path, a file or a DataFrame, not {kind.removeprefix('builtins.')}"
         )
     if len(data) > MAX_BYTES:
         raise too_large("The file is too large")
@@ -57,36 +51,63 @@ def _content(source: Any) -> bytes | str:
 def file_name(source: object) -> str | None:
     """A file's name without its folder, if it has one."""
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-    is_named = isinstance(name, str | os.PathLike) and not hasattr(source, "itertuples")
+    is_named = isinstance(name, str | os.PathLike) and not hasattr(source, "shape")
     return Path(str(name)).name if is_named else None
 
 
-def read_sheet(
-    source: Any, score: Score, sheet: str | None, encoding: str | None, catalog: Any = None
-) -> tuple[Sheet, str | None]:
-    """The table in a source, and the SHA-256 checksum of its bytes, if it has any."""
-    if hasattr(source, "itertuples"):
-        return _frame_sheet(source), None
-    data = _content(source)
-    raw, checksum = (
-        (b"", None) if isinstance(data, str) else (data, hashlib.sha256(data).hexdigest())
-    )
-    kind = statistical_kind(raw)
-    if catalog is not None and kind not in ("sas7bdat", "xport"):
+_JSON = re.compile(r'\ufeff?\s*(\[\s*)?\{\s*"')
+_STATISTICAL = "xport", "sas7bdat", "sav", "por", "dta"
+
+
+def _text_sheet(text: str, score: Score, notes: list[str]) -> Sheet:
+    if _JSON.match(text):
+        return json_sheet(text.lstrip("\ufeff"), notes)
+    return text_sheet(text, score, notes)
+
+
+def _require_unused(options: Options, kind: str) -> None:
+    """Refuse an option that this kind of source would pass over."""
+    if options.catalog is not None and kind not in ("sas7bdat", "xport"):
         raise ValueError(
             option("catalog") + " holds the labels of a SAS data set, but this file is not one"
         )
-    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return workbook_sheet(raw, sheet, score), checksum
-    if raw.startswith((b"\x1f\x8b", b"%PDF")):
-        raise ValueError("This kind of file (.gz or PDF) cannot be read. Save it as CSV.")
-    if sheet is not None:
+    if options.sheet is not None and kind not in ("workbook", "xport", "frame"):
         raise ValueError(
-            option("sheet", sheet) + " applies to a workbook, but this file is not one"
+            option("sheet", options.sheet) + " applies to a workbook, but this file is not one"
         )
-    if kind:
-        return statistical_sheet(
-            raw, kind, encoding, None if catalog is None else cast(bytes, _content(catalog))
-        ), checksum
-    text, notes = (data, []) if isinstance(data, str) else decode(data, encoding)
-    return text_sheet(text, score, notes), checksum
+
+
+def _file_sheet(data: bytes, score: Score, options: Options) -> Sheet:
+    kind, member = kind_of(data), None
+    if kind in PACKED and (inside := unpacked(data, kind, options.sheet)):
+        data, member = inside
+        options = replace(options, sheet=None) if member else options
+        if (kind := kind_of(data)) in PACKED:
+            raise ValueError("The file holds a workbook or another archive. Unpack it first.")
+    _require_unused(options, kind := "workbook" if kind == "zip" else kind)
+    if kind == "workbook":
+        return workbook_sheet(data, options.sheet, score)
+    if kind in _STATISTICAL:
+        catalog = None if options.catalog is None else cast(bytes, _content(options.catalog))
+        sheet = statistical_sheet(data, kind, options, catalog)
+    elif kind == "parquet":
+        sheet = parquet_sheet(data)
+    else:
+        text, notes = decode(data, options.encoding)
+        sheet = _text_sheet(text, score, notes)
+    return sheet._replace(name=sheet.name or member)
+
+
+def read_sheet(source: Any, score: Score, options: Options) -> tuple[Sheet, str | None]:
+    """The table in a source, and the SHA-256 checksum of its bytes, if it has any."""
+    checksum = None
+    if (sheet := frame_sheet(source)) is not None:
+        _require_unused(options, "frame")
+    elif isinstance(data := _content(source), str):
+        _require_unused(options, "text")
+        sheet = _text_sheet(data, score, [])
+    else:
+        sheet, checksum = _file_sheet(data, score, options), hashlib.sha256(data).hexdigest()
+    if len(sheet.rows) > MAX_ROWS:
+        raise too_large("The table is too large")
+    return sheet, checksum

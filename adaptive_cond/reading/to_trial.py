@@ -24,14 +24,16 @@ from adaptive_cond.reading.columns import (
     column_key,
     find_column,
     heading,
+    keys_of,
     value_key,
     where,
     words,
 )
-from .layouts import Layout
+from .dates import NO_YEAR
+from .layouts import STAGE_WORDS, Layout, is_unique
 from .options import Options
 from .responses import BLANK, MISSING_CODE, read_probabilities
-from .row_order import sort_rows
+from .row_order import Sorted, sort_rows
 from .sheets import Row, Sheet
 from ..stages import stage_ends, stage_indices
 from ..trial import Reading, Trial, looks_sorted
@@ -109,10 +111,24 @@ def _whole_numbers(sheet: Sheet, rows: list[Row], column: int) -> list[int]:
             + with_options("Name a column of counts with {response} or {size}.")
         )
     # "1.000" is left as it is, and refused: it could be one, or a thousand.
-    keys = [re.sub(r"[.,]00?$", "", cell(row, column)) for row in rows]
+    keys = keys_of(rows, column)
     if bad := [row for row, key in zip(rows, keys) if not re.fullmatch("[0-9]{1,12}", key)]:
         raise ValueError(f"Column {name!r} needs a whole number on {where(sheet, bad, column)}")
     return list(map(int, keys))
+
+
+def _divide_by(sheet: Sheet, rows: list[Row], layout: Layout) -> str:
+    """Advice for a table that has several rows for an arm."""
+    others = (k for k in range(len(sheet.header)) if k not in layout.columns().values())
+    name = next((sheet.header[k] for k in others if is_unique(rows, layout.arm, k)), None)
+    strata = Wording("use read_strata with ", command="give ") + option("stratum", name)
+    stages = "For one with each stage's own counts, give " + option("stage", name) + "."
+    if name and words(name) & STAGE_WORDS:
+        latest = option("where", {name: cell(rows[-1], sheet.header.index(name))})
+        return (
+            stages + " If they are the totals so far, subtract them first, or give " + latest + "."
+        )
+    return "For a table with strata, " + strata + ". " + stages
 
 
 def _per_arm(
@@ -122,12 +138,9 @@ def _per_arm(
     keys = [value_key(cell(row, layout.arm)) for row in rows]
     tally = Counter(keys)
     if repeated := [row for row, key in zip(rows, keys) if tally[key] > 1]:
-        advice = Wording("use read_strata with stratum=.", command="give --stratum.")
         place = where(sheet, repeated)
         raise ValueError(
-            f"The same arm is on more than one of {place}. For a table with strata, "
-            + advice
-            + with_options(" For one with stages, give {stage}.")
+            f"The same arm is on more than one of {place}. " + _divide_by(sheet, rows, layout)
         )
     successes, sizes, failures, missing = (
         None if k is None else _whole_numbers(sheet, rows, k)
@@ -182,17 +195,19 @@ def from_arm_rows(
     return _from_counts(table, counts, list(names.values()), notes)
 
 # %% ../../nbs/source/reading/to_trial.ipynb #308b392e
-def _in_order(table: Source, rows: list[Row]) -> tuple[list[Row], list[Any], str]:
-    """The rows in order, with any numbers or dates that they were sorted by, and a note."""
+def _in_order(table: Source, rows: list[Row]) -> Sorted:
+    """The rows in order."""
     if (order := table.named("order")) is None:
-        return rows, [], Note("order", "The subjects are taken to be in the file's order.")
-    rows, keys, note = sort_rows(table.sheet, rows, order, table.options.date_order)
+        return Sorted(
+            rows, [], Note("order", "The subjects are taken to be in the file's order."), []
+        )
+    rows, keys, note, notices = sort_rows(table.sheet, rows, order, table.options)
     if (stage := table.named("stage")) is not None:
         labels = _stage_labels(table.sheet, rows, stage)
         first, last = dict(zip(labels[::-1], keys[::-1])), dict(zip(labels, keys))
         ranks = [(key, first[name], last[name], name) for key, name in zip(keys, labels)]
         rows = [rows[i] for i in sorted(range(len(rows)), key=ranks.__getitem__)]
-    return rows, keys, note
+    return Sorted(rows, keys, note, notices)
 
 
 def _subjects_stages(table: Source, rows: list[Row]) -> list[str] | None:
@@ -214,7 +229,7 @@ def _subjects_stages(table: Source, rows: list[Row]) -> list[str] | None:
 
 
 def _dates(arms: list[str], keys: list[Any]) -> dict[str, tuple[str, str]]:
-    if not keys or not hasattr(keys[0], "year"):
+    if not keys or getattr(keys[0], "year", NO_YEAR) == NO_YEAR:
         return {}
     first, last = dict(zip(arms[::-1], keys[::-1])), dict(zip(arms, keys))
     return {arm: (f"{first[arm]:%Y-%m-%d}", f"{last[arm]:%Y-%m-%d}") for arm in last}
@@ -256,16 +271,17 @@ def from_response_rows(
     notes: list[str],
 ) -> tuple[Trial, list[str]]:
     """One stratum's trial from rows with a response each, and any notice about their order."""
-    rows, keys, note = _in_order(table, rows)
+    rows, keys, note, notices = _in_order(table, rows)
     arms = [names[value_key(cell(row, layout.arm))] for row in rows]
     outcomes, logged = [responses[row.line] for row in rows], table.named("probability")
     if table.stratum is None:
         table = table._replace(about=replace(table.about, dates=_dates(arms, keys)))
-    is_ordered, notices, stages = False, list[str](), None
+    is_ordered, stages = False, None
     if layout.count is None:
-        stages, notices = _subjects_stages(table, rows), _sorted_notices(arms, outcomes)
+        stages, unsorted = _subjects_stages(table, rows), _sorted_notices(arms, outcomes)
         only_by_stage = bool(keys) and table.named("order") == table.named("stage")
-        is_ordered = not only_by_stage and not (notices and (stages or None in outcomes))
+        is_ordered = not only_by_stage and not (unsorted and (stages or None in outcomes))
+        notices += unsorted
     chances = None
     if logged is not None and is_ordered and None not in outcomes:
         chances = read_probabilities(table.sheet, rows, logged)

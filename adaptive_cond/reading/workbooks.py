@@ -8,6 +8,7 @@ __all__ = ['UNCALCULATED', 'workbook_sheet']
 # %% ../../nbs/source/reading/workbooks.ipynb #2007ccef
 import io
 import posixpath
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -20,7 +21,6 @@ from .._support.budget import TooLargeError
 from .._support.display import in_words
 from .._support.notes import Note, option
 from adaptive_cond.reading.sheets import (
-    MAX_BYTES,
     MAX_CELLS,
     MAX_ROWS,
     Row,
@@ -29,6 +29,7 @@ from adaptive_cond.reading.sheets import (
     below_header,
     best_score,
     library,
+    most_unpacked,
     tidy_rows,
     too_large,
 )
@@ -90,9 +91,16 @@ def _xlsx_marks(stream: IO[bytes], is_stale: bool) -> _Marks:
                     (not value and cell.get("t") != "str") or (is_stale and value == "0")
                 ):
                     marks.faults[line, column] = UNCALCULATED
-                if len(cell):
+                if value or cell.find("{*}f") is not None or any(cell.itertext()):
                     marks.reach(line, column)
     return marks
+
+
+def _unescaped(value: object) -> object:
+    """An xlsx file writes a control character, such as a carriage return, as _x000D_."""
+    if isinstance(value, str) and "_x00" in value:
+        return re.sub("_x00([01][0-9A-Fa-f])_", lambda match: chr(int(match[1], 16)), value)
+    return value
 
 
 def _xlsx_pages(data: bytes, archive: zipfile.ZipFile) -> dict[str, _Page]:
@@ -108,7 +116,8 @@ def _xlsx_pages(data: bytes, archive: zipfile.ZipFile) -> dict[str, _Page]:
         path = next(paths[about["id"]] for about in parts if about.get("name") == page.title)
         marks = _xlsx_marks(archive.open(path), is_stale)
         page.reset_dimensions()
-        return page.iter_rows(1, marks.rows or 1, 1, marks.columns or 1, values_only=True), marks
+        rows = page.iter_rows(1, marks.rows or 1, 1, marks.columns or 1, values_only=True)
+        return (list(map(_unescaped, row)) for row in rows), marks
 
     return {
         page.title: _Page(page.sheet_state == "visible", partial(read, page))
@@ -181,7 +190,9 @@ def _pages(data: bytes) -> dict[str, _Page]:
     if not data.startswith(b"PK"):
         return _calamine_pages(data, {})
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if (unpacked := sum(member.file_size for member in archive.infolist())) > MAX_BYTES:
+    if (unpacked := sum(member.file_size for member in archive.infolist())) > most_unpacked(
+        len(data)
+    ):
         raise too_large(f"The workbook unpacks to {unpacked >> 20} MiB")
     if "content.xml" in archive.namelist():
         return _calamine_pages(data, _ods_marks(archive.open("content.xml")))
@@ -223,7 +234,7 @@ def workbook_sheet(data: bytes, name: str | None, score: Score) -> Sheet:
         raise
     except Exception as error:  # a damaged archive can fail in many ways
         raise ValueError(
-            f"The file is not a readable .xlsx, .ods or .xls workbook: {error}"
+            f"The file is not a readable .xlsx, .ods or .xls workbook, or zip archive, and may be cut short: {error}"
         ) from None
     if not read:
         raise ValueError(f"sheet must be one of {list(pages)}, not {name!r}")

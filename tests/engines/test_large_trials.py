@@ -59,6 +59,7 @@ def test_whole_stages_give_what_single_subjects_do(name):
     assert (abs(ours.mean(axis=0) - theirs.mean(axis=0)) <= 4 * errors).all()
 
 
+@pytest.mark.filterwarnings("ignore:The simulation is poor")
 def test_simulated_results_repeat_without_a_seed():
     design = ac.ThompsonSampling(n_arms=3, floor=0.2).at_looks([30, 60, 90])
     trial = design.simulate(90, (0.3, 0.4, 0.6), rng=1).trial()

@@ -84,3 +84,42 @@ def test_the_arms_must_be_the_protocols():
     protocol = ac.Protocol(ac.SuccessDriven(), arms=["a", "b"])
     with pytest.raises(ValueError, match="has the arms"):
         protocol.analyze(ac.Trial((1, 2), (3, 4), ["b", "a"]))
+
+
+def protocol_with(tmp_path, design, top='arms = ["control", "drug"]'):
+    path = tmp_path / "named.toml"
+    path.write_text(f'format = 1\n{top}\n[design]\nrule = "thompson"\n{design}')
+    return ac.read_protocol(path)
+
+
+def test_a_table_that_is_keyed_by_arm_goes_by_name(tmp_path):
+    named = """burn_in = { drug = 2, control = 4 }
+    prior = { drug = [2, 1], control = [1, 3] }
+    shares = { least = { drug = 0.1, control = 0.4 }, most = { drug = 0.5 } }"""
+    design = ac.ThompsonSampling([(1, 3), (2, 1)]).with_burn_in((4, 2))
+    expected = design.with_shares(least=(0.4, 0.1), most=(None, 0.5))
+    assert protocol_with(tmp_path, named).design == expected
+    with pytest.raises(ValueError, match="no key 'drgu'. Did you mean 'drug'"):
+        protocol_with(tmp_path, "burn_in = { drgu = 2, control = 4 }")
+    with pytest.warns(ac.InferenceWarning, match="no arms"):
+        assert protocol_with(tmp_path, "burn_in = { b = 2, a = 4 }", top="").design.burn_in == 6
+    with pytest.warns(ac.InferenceWarning, match="only by their order"):
+        design.with_shares(least={"drug": 0.1, "control": 0.4})
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"burn_in = {'9' * 400}",
+        f"power = -{'9' * 400}",
+        f"{'a.' * 10_000}a = 1",
+        f"{'a' * 100_000} = 1",
+        f"power = '{'a b ' * 100_000}'",
+        f"looks = {[5] * 100_000}",
+    ],
+    ids=lambda line: line[:12],
+)
+def test_an_absurd_protocol_gets_a_short_refusal(tmp_path, line):
+    with pytest.raises(ValueError) as error:
+        protocol_with(tmp_path, line)
+    assert len(str(error.value)) < 2000

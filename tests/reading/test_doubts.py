@@ -2,25 +2,20 @@
 
 import datetime
 import io
+import re
 import sys
 import zipfile
+from functools import partial
 
 import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
+from advice import counts, follow, read
 
 import adaptive_cond as ac
 
 pytestmark = pytest.mark.filterwarnings("ignore::adaptive_cond.InferenceWarning")
-
-
-def read(text, **options):
-    return ac.read_trial(io.BytesIO(text.replace(" / ", "\n").encode()), **options)
-
-
-def counts(trial):
-    return " ".join(f"{s}/{n}" for s, n in zip(trial.successes, trial.sizes))
 
 
 VISITS = "study_id,visit,arm,y / 1,w2,a,0 / 1,w6,a,1 / 2,w2,b,1 / 2,w6,b,0 / 3,w2,b,0 / 3,w6,b,0"
@@ -60,7 +55,7 @@ def test_the_one_reading_that_fits(text, options, expected):
 @pytest.mark.parametrize(
     "text, question, answer, expected",
     [
-        ("arm,Y,N / a,4,7 / b,2,8", "failure_count='N'.*size='N'", {"size": "N"}, "4/7 2/8"),
+        ("arm,Y,N / a,4,7 / b,2,8", "size='N'.*failure_count='N'", {"size": "N"}, "4/7 2/8"),
         ("arm,Y,N / a,4,7 / b,2,8", "2 ways", {"failure_count": "N"}, "4/11 2/10"),
         ("arm,outcome,n / a,1,6 / b,0,4", "size='n'.*count='n'", {"count": "n"}, "6/6 0/4"),
         ("arm,y,V3 / a,0,5 / a,1,2 / b,1,7", "count=False.*count='V3'", {"count": "V3"}, "2/7 7/7"),
@@ -103,16 +98,14 @@ def test_the_one_reading_that_fits(text, options, expected):
     ],
 )
 def test_a_doubt_is_named_with_its_answer(text, question, answer, expected):
-    with pytest.raises(ValueError, match=question):
-        read(text)
-    assert counts(read(text, **answer)) == expected
+    doubt, trial = follow(partial(read, text), answer)
+    assert re.search(question, doubt) and counts(trial) == expected
 
 
 @pytest.mark.parametrize(
     "text, options, message",
     [
         (GRADES, {"success": "Good", "missing": "drop"}, "'None' may be a response"),
-        ("id,arm,y / 1,a,yes / 2,b,withdrew", {"success": "yes"}, "'withdrew' may be"),
         ("id arm   y ae / 1  a     1 0 / 22222  b  1", {}, "Line 3 has fewer cells"),
         ("arm,0,1,NA / a,7,4,1 / b,8,2,0", {}, "neither successes nor failures"),
         ("id,arm,y / 1,a,1 / 2,#REF!,0 / 3,b,0", {}, "errors on line 3"),
@@ -136,15 +129,41 @@ def test_orders():
     assert ordered("02032025", "28022025", name="rand_date") == [1, 0]
     assert ordered("20250302", "20250228") == [1, 0]
     assert ordered("02032025", "03022025", date_order="mdy") == [0, 1]
-    for keys, message in [
-        (("1,011", "990"), "thousands or decimals"),
-        (("02032025", "28022025"), "date_order='dmy' or date_order='ymd'"),
-        (("2025-03-01", "1900-01-01", "2025-03-02"), "missing data on line 3"),
-        (("4", "9999", "5"), "missing data on line 3"),
-        (("4", "-99", "5"), "missing data on line 3"),
-    ]:
-        with pytest.raises(ValueError, match=message):
-            ordered(*keys)
+    assert ordered("2025-10-26 02:10 UTC+1", "Sun Oct 26 2025 02:30:00 GMT+0200") == [1, 0]
+    assert ordered("1.10", "1.1", "1.2", "1.12") == [1, 2, 0, 3]
+    assert ordered("23-Nov-01", "23-Oct-30", "23-Dec-15") == [1, 0, 2]
+    assert ordered("01NOV23:10:15:00", "30OCT23:11:00:00") == [1, 0]
+    assert ordered("22101", "22005", "22232", name="RANDDT") == [1, 0, 2]
+    assert ordered("1700000000000000002", "1700000000000000001") == [1, 0]
+
+
+HALF_CONVERTED = "29/03/2025", "2025-01-04 00:00:00", "15/04/2025"
+
+
+@pytest.mark.parametrize(
+    "keys, kept, answer, expected",
+    [
+        (("1,011", "990"), [0, 1], {"order_as": "thousands"}, [1, 0]),
+        (("1,011", "990"), [0, 1], {"order_as": "numbers"}, [0, 1]),
+        (
+            ("1.1", "1.3", "1.2", "1.11", "1.9", "1.4"),
+            [0, 3, 2, 1, 5, 4],
+            {"order_as": "parts"},
+            [0, 2, 1, 5, 4, 3],
+        ),
+        (("02032025", "28022025"), [0, 1], {"date_order": "dmy"}, [1, 0]),
+        (("23-Nov-21", "22-Dec-24"), [0, 1], {"date_order": "ymd"}, [1, 0]),
+        (("2025-03-01", "1900-01-01", "2025-03-02"), [1, 0, 2], {"order_as": "dates"}, [1, 0, 2]),
+        (("4", "9999", "5"), [0, 2, 1], {"order_as": "numbers"}, [0, 2, 1]),
+        (("4", "-9", "5"), [1, 0, 2], {"order_as": "numbers"}, [1, 0, 2]),
+        (("30 Nov 10:15", "04 Jan 14:05"), [1, 0], {"order_as": "dates"}, [1, 0]),
+        (HALF_CONVERTED, [1, 0, 2], {"order_as": "swapped"}, [0, 1, 2]),
+        (HALF_CONVERTED, [1, 0, 2], {"order_as": "dates"}, [1, 0, 2]),
+    ],
+)
+def test_a_doubtful_order_is_kept_as_released_and_can_be_settled(keys, kept, answer, expected):
+    assert ordered(*keys) == kept
+    assert follow(partial(ordered, *keys), answer)[1] == expected
 
 
 def test_every_row_is_accounted_for():
@@ -220,7 +239,7 @@ def test_what_a_workbook_hides():
         ac.read_trial(saved(lambda _, page: page.row_dimensions.group(3, hidden=True)))
     with pytest.raises(ValueError, match="never calculated, on row 5"):
         ac.read_trial(saved(lambda _, page: page.append(["=4", '="b"', "=1"])))
-    with pytest.raises(ValueError, match="swapped"):
+    with pytest.warns(ac.InferenceWarning, match="swapped"):
         ac.read_trial(saved(dates), order="on")
     with pytest.raises(ac.TooLargeError):
         ac.read_trial(saved(lambda _, page: page.cell(900_000, 16_000, 1)))
@@ -259,7 +278,7 @@ def test_value_labels(tmp_path, kind):
 
 
 def test_a_compressed_data_set_is_held_to_the_limits_and_its_extra_is_named(tmp_path, monkeypatch):
-    pyreadstat.write_sav(pd.DataFrame({"arm": [1] * 100_001}), tmp_path / "big", compress=True)
+    pyreadstat.write_sav(pd.DataFrame({"arm": [1] * 500_001}), tmp_path / "big", compress=True)
     with pytest.raises(ac.TooLargeError):
         ac.read_trial(tmp_path / "big")
     monkeypatch.setitem(sys.modules, "pyreadstat", None)

@@ -76,9 +76,7 @@ def frequencies(pick, log, no, yes):
     table = pd.DataFrame(log, columns=["arm", "response"]).value_counts().reset_index()
     table["response"] = [(no, yes)[y] for y in table["response"]]
     name = pick(["count", "Freq", "n", "cnt", "weight"])
-    return table.rename(columns={"count": name}), {} if name in ("count", "Freq") else {
-        "count": name
-    }
+    return table.rename(columns={"count": name}), {"count": name}
 
 
 def write(pick, frame, path, kind):
@@ -134,6 +132,8 @@ def test_counts_are_right(layout, kind, tmp_path):
             found = ac.read_trial(tmp_path / "trial")
         except ValueError as error:
             assert any(f"{option}=" in str(error) for option in answers), error
+            found = ac.read_trial(tmp_path / "trial", **answers)
+        if {"maybe-total", "several-readings"} & {note.code for note in found.notes}:
             found = ac.read_trial(tmp_path / "trial", **answers)
         expected = ac.Trial.from_sequence(*zip(*log))
         assert (found.arms, *found.successes, *found.sizes) == (

@@ -231,8 +231,8 @@ def test_size_limits():
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * (21 << 20))
-    for data in packed.getvalue(), b"a" * (21 << 20), b"arm,response\n" + b"a,1\n" * 100_001:
-        with pytest.raises(ac.TooLargeError, match="limits are 20 MiB"):
+    for data in packed.getvalue(), b"a" * (65 << 20), b"arm,response\n" + b"a,1\n" * 500_001:
+        with pytest.raises(ac.TooLargeError, match="limits are 64 MiB"):
             ac.read_trial(io.BytesIO(data))
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from ..._support import checks
 from ..._support.checks import Chance
 from ..._support.display import in_words
-from ..._support.labels import by_label, labels_of
+from ..._support.labels import in_order_given, labels_of
 from ..base import Design
 from ..catalogue import add_design
 from ..conduct import as_conduct
@@ -45,7 +45,7 @@ class CompleteRandomization(Design):
 
     def __post_init__(self) -> None:
         if self.ratio is not None:
-            items = checks.listed("ratio", by_label("ratio", self.ratio, None))
+            items = checks.listed("ratio", in_order_given("ratio", self.ratio))
             if self.n_arms not in (2, len(items)) or len(items) < 2:
                 raise ValueError(
                     f"ratio must have a number for each of the {self.n_arms} arms, not {items}"
