@@ -124,14 +124,14 @@ def many_trials(design: ac.Design, p: tuple[float, ...]) -> float:
     return timed(partial(design.simulate, design.looks[-1], p, n_trials=4000, rng=1), 3)
 
 
-def reading(n: int, **options: str) -> float:
+def reading(n: int, order: str | None = None) -> float:
     """The log of an A/B test, with five columns."""
     rng = np.random.default_rng(1)
-    times = np.datetime64("2025-01-01T00:00:00") + rng.integers(3e7, size=n)
+    times = np.datetime64("2025-01-01T00:00:00") + rng.integers(30_000_000, size=n)
     rows = zip(rng.choice(["control", "drug"], n), rng.integers(2, size=n), times)
     lines = (f"u{i},{arm},{y},de,{at}" for i, (arm, y, at) in enumerate(rows))
     text = "\n".join(["user_id,arm,response,country,at", *lines])
-    return timed(lambda: ac.read_trial(io.StringIO(text), **options))
+    return timed(lambda: ac.read_trial(io.StringIO(text), order=order))
 
 
 def arrest_at_further_p() -> float:

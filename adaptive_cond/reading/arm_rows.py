@@ -180,7 +180,8 @@ def spellings_of(texts: list[str]) -> dict[str, str]:
         key = value_key(text)
         spellings[key][text if key == text.casefold() else _plain(text, key)] += count
     return {
-        key: max(found, key=lambda text: (found[text], text)) for key, found in spellings.items()
+        key: max(found, key=lambda text: (found[text], text.isascii(), text))
+        for key, found in spellings.items()
     }
 
 
@@ -226,7 +227,8 @@ def misspelt(sheet: Sheet, rows: list[Row], column: int) -> list[str]:
     notices: list[str] = []
     common = [key for key, count in seen.most_common(30) if count > 2]
     for rare in [key for key, count in seen.items() if count <= 2 < len(seen)][:30]:
-        for near in difflib.get_close_matches(rare, common, n=1, cutoff=0.75):
+        within = [key for key in common if len(key) > 2 and key in rare]  # as in "**drug**"
+        for near in (difflib.get_close_matches(rare, common, n=1, cutoff=0.75) or within)[:1]:
             if re.findall("[0-9]+", rare) == re.findall("[0-9]+", near):
                 own = [row for row in rows if value_key(cell(row, column)) == rare]
                 cause = f"Taken as an arm of its own, but may be {near!r} misspelt"

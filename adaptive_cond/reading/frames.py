@@ -116,8 +116,8 @@ def _records(text: str) -> Iterator[tuple[int, object]]:
         if text.lstrip().startswith("["):
             yield from enumerate(json.loads(text), 1)
             return
-        for line, part in enumerate(io.StringIO(text), 1):
-            if part.strip():
+        for line, part in enumerate(io.StringIO(text, newline=None), 1):
+            if part.strip() and not part.startswith(("#", "//", "```")):
                 yield line, json.loads(part)
     except (ValueError, RecursionError) as error:
         place = line or getattr(error, "lineno", 1)

@@ -55,7 +55,7 @@ def file_name(source: object) -> str | None:
     return Path(str(name)).name if is_named else None
 
 
-_JSON = re.compile(r'\ufeff?\s*(\[\s*)?\{\s*"')
+_JSON = re.compile(r'\ufeff?\s*((#|//|```)[^\r\n]*\s+){0,20}(\[\s*)?\{\s*"')
 _STATISTICAL = "xport", "sas7bdat", "sav", "por", "dta"
 
 

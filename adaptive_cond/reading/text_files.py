@@ -177,8 +177,9 @@ def _lined_up(sheet: Sheet, text: str, separator: str) -> Sheet:
 def text_sheet(text: str, score: Score, notes: list[str]) -> Sheet:
     """The table in some text."""
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
+    if text.count("\0") > min(1 + len(text) / 1000, text.count("\n")):
         raise ValueError("The file is not a table in text. Save it as CSV or as .xlsx.")
+    text = text.replace("\0", UNREADABLE)
     if text.count("\n") > MAX_ROWS and '"' not in text:  # so that each line is a row
         filled = re.finditer(r"\w.*", text)
         if next(itertools.islice(filled, MAX_ROWS + HEADER_WITHIN, None), None):

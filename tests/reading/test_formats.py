@@ -53,6 +53,8 @@ FILES = {
     "xz": lzma.compress(CSV),
     "zip": zipped(**{"log.csv": CSV, "__MACOSX/._log.csv": b"x"}),
     "json lines": FRAME.to_json(orient="records", lines=True).encode(),
+    "json with remarks": b"# a log\r"
+    + FRAME.to_json(orient="records", lines=True).encode().replace(b"\n", b"\r"),
     "json": FRAME.to_json(orient="records", indent=1).encode(),
     "parquet": FRAME.assign(tags=[[1]] * 6).to_parquet(),
 }
@@ -110,6 +112,7 @@ def test_only_a_column_that_is_used_can_fail(written):
     latin = written("xport", FRAME.assign(unit="?g/L")).replace(b"?g", b"\xb5g")
     for data, options in (dated, {}), (latin, {}), (latin, {"encoding": "latin_1"}):
         assert counts(read(data, **options)) == TRIAL
+    assert counts(read(b"arm,y,note\na,1,\0\nb,0,\n")) == "1/1 0/1"
     stray = "arm,y,note\nMüller,1,@\nb,0,\n".encode().replace(b"@", b"\xff")
     assert read(stray).arms == read(stray, encoding="utf-8").arms == ("b", "Müller")
     with pytest.raises(ValueError, match="'note' has values that cannot be read, on line 2"):

@@ -81,6 +81,12 @@ WEIGHTED = "sex,treatment,response,w / " + " / ".join(
             {"stage": ...},
             "4/11 4/12",
         ),
+        (
+            table("arm,y", "{arm},{y}", "**drug**,1"),
+            False,
+            {"arms": ["control", "drug", "**drug**"]},
+            None,
+        ),
         # Release 851bf80 read these, and could have been right.
         (table("visit,arm,response", "w{odd},{arm},{y}"), False, {"subject": ...}, TRIAL),
         (table("id,PARAMCD,arm,response", "{i},{odd},{arm},{y}"), False, {"subject": ...}, TRIAL),
