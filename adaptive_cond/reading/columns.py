@@ -116,9 +116,9 @@ def cell(row: Row, column: int) -> str:
 @functools.lru_cache(maxsize=4096)
 def _reduced(text: str) -> str:
     text = (text if text.isascii() else tidy(unicodedata.normalize("NFKC", text))).casefold()
-    if "." not in text and "," not in text:
+    if "." not in text and "," not in text and "e+" not in text:
         return text
-    if re.fullmatch(r"[+-]?[0-9]\.[0-9]+e[+-][0-9]{2}", text):  # as NumPy saves a number
+    if re.fullmatch(r"[+-]?[0-9](\.[0-9]+)?e[+-][0-9]{2}", text):  # as NumPy saves a number
         return label(float(text))
     return re.sub(r"^\+?(-?[0-9]+)[.,](00?|0{4,})$", r"\1", text)
 
