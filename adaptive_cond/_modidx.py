@@ -6,6 +6,8 @@ d = { 'settings': {'doc_baseurl': '/', 'doc_host': '', 'git_url': '', 'lib_path'
                                                                                        'adaptive_cond/_support/budget.py'),
                                                'adaptive_cond._support.budget.Cost.__add__': ( 'source/support/budget.html#cost.__add__',
                                                                                                'adaptive_cond/_support/budget.py'),
+                                               'adaptive_cond._support.budget.Cost.__str__': ( 'source/support/budget.html#cost.__str__',
+                                                                                               'adaptive_cond/_support/budget.py'),
                                                'adaptive_cond._support.budget.Cost.times': ( 'source/support/budget.html#cost.times',
                                                                                              'adaptive_cond/_support/budget.py'),
                                                'adaptive_cond._support.budget.Cost.within': ( 'source/support/budget.html#cost.within',

@@ -50,6 +50,10 @@ class Cost:
         """Whether neither part passes the limit."""
         return self.seconds <= limit.seconds and self.gibibytes <= limit.gibibytes
 
+    def __str__(self) -> str:
+        seconds, gibibytes = (float(f"{each:.3g}") for each in (self.seconds, self.gibibytes))
+        return f"{seconds:,g} s and {gibibytes:,g} GiB" if gibibytes else f"{seconds:,g} s"
+
 
 _limits = Cost(seconds=300, gibibytes=4)
 
@@ -78,7 +82,7 @@ def require(cost: Cost, job: str, advice: str = "") -> None:
     """Refuse a job whose estimated cost passes the limits."""
     if not cost.within(_limits):
         cause = (
-            f"{job} would take about {cost.seconds:.3g} s and {cost.gibibytes:.2g} GiB or more, "
+            f"{job} would take about {cost} or more, "
             f"past the limit of {_limits.seconds:g} s and {_limits.gibibytes:g} GiB."
         )
         raise TooLargeError(sentences(cause, advice, _RAISING))

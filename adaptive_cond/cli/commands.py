@@ -16,8 +16,9 @@ import numpy as np
 
 from .. import datasets
 from .._support import checks
+from .._support.budget import TooLargeError
 from .._support.display import Summary, for_the_command, in_words, number, summary_of
-from .._support.notes import voiced, warn
+from .._support.notes import message_of, sentences, voiced, warn
 from .._support.saving import save_text
 from ..analysis.monitoring import interim
 from ..analysis.notes import points_to_primary
@@ -47,6 +48,7 @@ from adaptive_cond.cli.arguments import (
     plan_from,
     protocol_from,
 )
+from ..course.schedule import stopping_rules
 from ..designs.base import Design
 from ..designs.rules.urns import RandomizedPlayTheWinner
 from ..methods.results import ConfidenceIntervals
@@ -396,7 +398,13 @@ def _plan(options: Namespace) -> Output:
         for name in ("methods", "confidence_level", "engine", "n_analyses")
     }
     how |= {"tests": [options.test], "estimators": options.estimators, "rng": options.seed}
-    rows = _records(study([design], options.n, [options.p], **how, **test, **more))
+    try:
+        rows = _records(study([design], options.n, [options.p], **how, **test, **more))
+    except TooLargeError as error:
+        if not stopping_rules(design):
+            raise
+        advice = "For the decisions, the size and the primary analysis alone, give --report."
+        raise TooLargeError(sentences(message_of(error), advice)) from None
     names = [name for name in rows[0] if name not in ("design", "n")]
     table = [
         [

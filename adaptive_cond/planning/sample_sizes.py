@@ -108,7 +108,7 @@ class SampleSize(Printable):
 
 # %% ../../nbs/source/planning/sample_sizes.ipynb #812f5b7c
 _BETTER_METHODS = only_in_python(
-    'Try the test of AnalysisPlan.recommended(design), or method="selection" for the rules themselves.'
+    'For a trial that can stop, use the test of AnalysisPlan.recommended(design), or method="selection".'
 )
 
 
@@ -196,7 +196,7 @@ def _result(search: _Search, n: int, goal: float, further: Sequence[int]) -> Sam
             advice = "Make the rules stricter, with calibrate."
         notes.append(warn(Note("level-exceeded", cause, advice)))
     if search.method == "conditional" and stopping_rules(search.design_at(n)):
-        cause = "The conditional test has little power in a trial that can stop."
+        cause = "Stopping leaves the conditional test little power."
         notes.append(Note("evidence-lost", cause, _BETTER_METHODS))
     if larger:
         listed = in_words([f"{number(each)} at n = {size}" for size, each in larger])

@@ -21,7 +21,6 @@ from adaptive_cond.reading.sheets import (
     MAX_ROWS,
     UNNAMED,
     UNREADABLE,
-    Row,
     Score,
     Sheet,
     below_header,

@@ -33,7 +33,7 @@ def require_quick(cost: Cost, job: str) -> None:
         if cost.seconds == math.inf:
             raise ValueError(f"{job} cannot be worked out exactly under this design.")
         raise TooLargeError(
-            f"{job} would take about {cost.seconds:.2g} s and {cost.gibibytes:.1g} GiB. An explorer "
+            f"{job} would take about {cost}. An explorer "
             f"allows {limits.seconds / 10:g} s, a tenth of the limit, and {limits.gibibytes:g} GiB. "
             "Lower n, or raise those with set_limits."
         )
