@@ -58,6 +58,12 @@ def test_every_part_says_its_job_and_offers_names(root):
         assert part.__doc__ and part.__all__
 
 
+def test_every_module_says_its_job(root):
+    for path in root.glob("adaptive_cond/**/*.py"):
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        assert path.name == "_modidx.py" or ast.get_docstring(tree), path
+
+
 def private_uses(tree):
     """Private attributes that the code takes from anything but `self`."""
     own = {"_replace", "_asdict", "_getframe"}  # of the standard library
