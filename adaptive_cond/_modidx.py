@@ -3679,6 +3679,8 @@ d = { 'settings': {'doc_baseurl': '/', 'doc_host': '', 'git_url': '', 'lib_path'
                                                                                         'adaptive_cond/reading/sheets.py'),
                                               'adaptive_cond.reading.sheets.most_unpacked': ( 'source/reading/sheets.html#most_unpacked',
                                                                                               'adaptive_cond/reading/sheets.py'),
+                                              'adaptive_cond.reading.sheets.require_unpackable': ( 'source/reading/sheets.html#require_unpackable',
+                                                                                                   'adaptive_cond/reading/sheets.py'),
                                               'adaptive_cond.reading.sheets.tidy': ( 'source/reading/sheets.html#tidy',
                                                                                      'adaptive_cond/reading/sheets.py'),
                                               'adaptive_cond.reading.sheets.tidy_rows': ( 'source/reading/sheets.html#tidy_rows',

@@ -216,7 +216,11 @@ def arm_names(
         )
     if stray := [row for row in rows if value_key(cell(row, column)) not in names]:
         raise ValueError(
-            "The arm is not one of " + option("arms", found) + f" on {where(sheet, stray, column)}"
+            "The arm is not one of "
+            + option("arms", found)
+            + f" on {where(sheet, stray, column)}. Add it to that list, or leave its rows out with "
+            + option("where", {sheet.header[column]: list(found)})
+            + "."
         )
     return names
 

@@ -17,7 +17,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._support.notes import option
-from .sheets import most_unpacked, too_large
+from .sheets import most_unpacked, require_unpackable
 
 # %% ../../nbs/source/reading/formats.ipynb #7de73201
 _MARKS = {
@@ -87,7 +87,7 @@ def _member(archive: zipfile.ZipFile, wanted: str | None) -> str:
 
 def unpacked(data: bytes, kind: str, wanted: str | None) -> tuple[bytes, str | None] | None:
     """What a compressed file holds, and its name in a zip archive. It is `None` for a workbook."""
-    most, name = most_unpacked(len(data)), None
+    name = None
     try:
         if kind == "zip":
             archive = zipfile.ZipFile(io.BytesIO(data))
@@ -99,13 +99,12 @@ def unpacked(data: bytes, kind: str, wanted: str | None) -> tuple[bytes, str | N
         else:
             stream = _OPENERS[kind](io.BytesIO(data))
         with stream:
-            content = stream.read(most + 1)
+            content = stream.read(most_unpacked(len(data)) + 1)
     except (OSError, EOFError, zipfile.BadZipFile, zlib.error, lzma.LZMAError):
         if kind == "zip" and name is None:
             return None  # which the reader of workbooks will say is damaged
         raise cut_short(f"{kind} file") from None
     except RuntimeError as error:  # a password, or a rare kind of compression
         raise ValueError(f"The zip archive cannot be opened: {error}. Unpack it first.") from None
-    if len(content) > most:
-        raise too_large(f"The file unpacks to more than {most >> 20} MiB")
+    require_unpackable("file", len(data), len(content))
     return content, name

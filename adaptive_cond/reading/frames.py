@@ -20,7 +20,7 @@ from adaptive_cond.reading.sheets import (
     UNREADABLE,
     Sheet,
     library,
-    most_unpacked,
+    require_unpackable,
     tidy,
     tidy_rows,
     too_large,
@@ -92,8 +92,7 @@ def parquet_sheet(data: bytes) -> Sheet:
         about = parquet.read_metadata(io.BytesIO(data))
         _require_small(about.num_rows, about.num_columns)
         groups = map(about.row_group, range(about.num_row_groups))
-        if sum(group.total_byte_size for group in groups) > most_unpacked(len(data)):
-            raise too_large("The file is too large once it is unpacked")
+        require_unpackable("file", len(data), sum(group.total_byte_size for group in groups))
         file = parquet.ParquetFile(io.BytesIO(data), read_dictionary=range(about.num_columns))
         table = file.read()
     except TooLargeError:

@@ -189,6 +189,7 @@ def read_probabilities(sheet: Sheet, rows: list[Row], column: int) -> list[float
             bad.append(row)
     if bad:
         raise ValueError(
-            f"Column {sheet.header[column]!r} needs a probability from 0 to 1 on {where(sheet, bad, column)}"
+            f"Column {sheet.header[column]!r} needs a probability from 0 to 1, or a percentage "
+            f"with its sign, on {where(sheet, bad, column)}"
         )
     return chances

@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['MAX_BYTES', 'MAX_ROWS', 'MAX_CELLS', 'UNREADABLE', 'HEADER_WITHIN', 'UNNAMED', 'UNCOUNTED', 'Score', 'Row', 'Sheet',
-           'tidy', 'too_large', 'most_unpacked', 'tidy_rows', 'best_score', 'library', 'below_header']
+           'tidy', 'too_large', 'most_unpacked', 'require_unpackable', 'tidy_rows', 'best_score', 'library',
+           'below_header']
 
 # %% ../../nbs/source/reading/sheets.ipynb #9e7f2357
 import importlib
@@ -25,6 +26,7 @@ MAX_BYTES = 64 * 2**20  # of a file, and of what it unpacks to
 _ANY_PACKING, _TIGHTEST = 20 * 2**20, 100  # past that size, no real table packs this tightly
 MAX_ROWS = 500_000
 MAX_CELLS = 10_000_000
+_SMALLER = "Keep only the columns needed, or a row of counts per arm."
 UNREADABLE = "\uffff"  # stands for a byte or a value that could not be read
 HEADER_WITHIN = 100  # rows
 # In place of a column, for a doubt that matters if the arm or the response was not named, and for
@@ -73,14 +75,23 @@ def tidy(value: object) -> str:
 def too_large(what: str) -> ValueError:
     """The error for a file that is past the limits."""
     return TooLargeError(
-        f"{what}. The limits are {MAX_BYTES >> 20} MiB, also once unpacked, {MAX_ROWS:,} rows and "
-        f"{MAX_CELLS:,} cells. Keep only the columns needed, or a row of counts per arm."
+        f"{what}. The limits are {MAX_BYTES >> 20} MiB, {MAX_ROWS:,} rows and {MAX_CELLS:,} cells. "
+        + _SMALLER
     )
 
 
 def most_unpacked(packed: int) -> int:
     """How many bytes a compressed file of this size may hold."""
     return min(MAX_BYTES, max(_ANY_PACKING, _TIGHTEST * packed))
+
+
+def require_unpackable(what: str, packed: int, unpacked: int) -> None:
+    """Refuse a compressed file that holds more bytes than one of its size may."""
+    if unpacked > (most := most_unpacked(packed)):
+        raise TooLargeError(
+            f"The {what} unpacks to more than {most >> 20} MiB, which is the limit for a file of "
+            f"its size. {_SMALLER}"
+        )
 
 
 def tidy_rows(numbered: Iterable[tuple[int, Sequence[object]]]) -> list[Row]:

@@ -29,7 +29,7 @@ from adaptive_cond.reading.sheets import (
     below_header,
     best_score,
     library,
-    most_unpacked,
+    require_unpackable,
     tidy_rows,
     too_large,
 )
@@ -190,10 +190,7 @@ def _pages(data: bytes) -> dict[str, _Page]:
     if not data.startswith(b"PK"):
         return _calamine_pages(data, {})
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if (unpacked := sum(member.file_size for member in archive.infolist())) > most_unpacked(
-        len(data)
-    ):
-        raise too_large(f"The workbook unpacks to {unpacked >> 20} MiB")
+    require_unpackable("workbook", len(data), sum(each.file_size for each in archive.infolist()))
     if "content.xml" in archive.namelist():
         return _calamine_pages(data, _ods_marks(archive.open("content.xml")))
     return _xlsx_pages(data, archive)

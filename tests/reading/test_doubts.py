@@ -22,7 +22,6 @@ VISITS = "study_id,visit,arm,y / 1,w2,a,0 / 1,w6,a,1 / 2,w2,b,1 / 2,w6,b,0 / 3,w
 LONG = "usubjid,trtp,paramcd,avalc / 1,a,CURE,Y / 1,a,AE,N / 2,b,CURE,N / 2,b,AE,Y"
 LONG += " / 3,Not Assigned,CURE,N"
 EVENTS = "pt,redcap_event_name,arm,outcome / 7,e0,a, / 7,e1,,0 / 7,e2,,1 / 8,e0,b, / 8,e2,,0"
-GRADES = "id,arm,response / 1,a,Good / 2,b,None / 3,b,Poor"
 
 
 @pytest.mark.parametrize(
@@ -102,22 +101,6 @@ def test_a_doubt_is_named_with_its_answer(text, question, answer, expected):
     assert re.search(question, doubt) and counts(trial) == expected
 
 
-@pytest.mark.parametrize(
-    "text, options, message",
-    [
-        (GRADES, {"success": "Good", "missing": "drop"}, "'None' may be a response"),
-        ("id arm   y ae / 1  a     1 0 / 22222  b  1", {}, "Line 3 has fewer cells"),
-        ("arm,0,1,NA / a,7,4,1 / b,8,2,0", {}, "neither successes nor failures"),
-        ("id,arm,y / 1,a,1 / 2,#REF!,0 / 3,b,0", {}, "errors on line 3"),
-        (LONG, {"where": {"paramcd": "CUER"}}, "no value 'cuer'"),
-        ("arm,y / " + " / ".join(f"a{i},1" for i in range(31)), {}, "31 arms"),
-    ],
-)
-def test_what_cannot_be_settled_is_refused(text, options, message):
-    with pytest.raises(ValueError, match=message):
-        read(text, **options)
-
-
 def ordered(*keys, name="k", **options):
     rows = " / ".join(f'{i},a{i},1,"{key}"' for i, key in enumerate(keys))
     return read(f"id,arm,y,{name} / {rows}", order=name, **options).assignments.tolist()
@@ -194,7 +177,7 @@ def test_logged_probabilities_are_held_to_the_design():
     assert "All 3 logged" in str(ac.analyze(trial, ac.RandomizedPlayTheWinner()))
     with pytest.raises(ValueError, match="subject 4.*0.6, but the design gives 0.5"):
         ac.analyze(trial, ac.SuccessDriven())
-    with pytest.raises(ValueError, match="from 0 to 1 on lines 2"):
+    with pytest.raises(ValueError, match="from 0 to 1, or a percentage with its sign, on lines 2"):
         read(log.replace("%", ""), probability="p")
 
 

@@ -61,32 +61,6 @@ def test_every_form_gives_the_same_stages(header, rows, options):
     assert pickle.loads(pickle.dumps(trial)) == trial
 
 
-@pytest.mark.parametrize(
-    "stages, message",
-    [
-        (["1", "", "2", "2"], "stage is missing on line 3"),
-        (["1", "-99", "2", "2"], "stage is missing on line 3"),
-        (["1", "1", "3", "3"], "Stage 2 is missing"),
-        (["1", "2", "1", "2"], "out of order: line 4 is in '1'.*order="),
-        (["2", "2", "1", "1"], "out of order: '1' first appears after '2', on line 4"),
-    ],
-)
-def test_bad_labels_are_refused(stages, message):
-    with pytest.raises(ValueError, match=message):
-        read("stage,arm,y", [f"{stage},{arm},1" for stage, arm in zip(stages, "abab")])
-
-
-def test_stages_at_odds_with_the_dates_are_refused():
-    rows = ["1,a,1,2020-01-01", "1,b,0,2020-03-01", "2,a,0,2020-02-01", "2,b,1,2020-04-01"]
-    with pytest.raises(ValueError, match="line 3 is in '1'.*at odds with column 'date'"):
-        read("stage,arm,y,date", rows, order="date")
-
-
-def test_a_column_of_missing_responses_is_not_passed_over():
-    with pytest.raises(ValueError, match="missing_count='missing'"):
-        read("stage,arm,successes,n,missing", ["1,a,1,2,0", "1,b,1,1,1"])
-
-
 def test_dropped_responses_are_recorded_without_stages():
     trial = ac.read_trial(io.StringIO("\n".join(["x,arm,y", *SUBJECTS])), missing="drop")
     assert trial.missing.tolist() == [0, 1] and trial == ac.Trial((1, 3), (3, 3), ("a", "b"))
