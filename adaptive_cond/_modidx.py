@@ -708,6 +708,8 @@ d = { 'settings': {'doc_baseurl': '/', 'doc_host': '', 'git_url': '', 'lib_path'
                                                                                                  'adaptive_cond/course/held_looks.py'),
                                                  'adaptive_cond.course.held_looks.planned_stage': ( 'source/course/held_looks.html#planned_stage',
                                                                                                     'adaptive_cond/course/held_looks.py'),
+                                                 'adaptive_cond.course.held_looks.rounds_of': ( 'source/course/held_looks.html#rounds_of',
+                                                                                                'adaptive_cond/course/held_looks.py'),
                                                  'adaptive_cond.course.held_looks.stage_at_fault': ( 'source/course/held_looks.html#stage_at_fault',
                                                                                                      'adaptive_cond/course/held_looks.py'),
                                                  'adaptive_cond.course.held_looks.timeline': ( 'source/course/held_looks.html#timeline',

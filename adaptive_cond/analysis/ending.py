@@ -133,7 +133,7 @@ def _no_rule_fired(trial: Trial, design: Design, look: Look) -> ValueError:
         for watch in rule.watches(look)[:1]
         for k, value in watch.values.items()
     ]
-    found = f": {in_words(watched)}" if watched else ""
+    found = f": {in_words(list(dict.fromkeys(watched)))}" if watched else ""
     return ValueError(
         f"The trial ended after {trial.n} of {horizon(design, trial.n)} subjects, but no rule would "
         f"have stopped it{found}. The design is: {design}. "

@@ -12,18 +12,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._support.display import Summary, spoken
-from ..course.held_looks import Held
+from ..course.held_looks import Held, rounds_of
 from ..course.schedule import first_control, promotes, stopping_rules
-from ..course.verdicts import decide
 from ..designs.base import Design
-from ..designs.looks import Look, Watch
+from ..designs.looks import Watch
 from ..designs.words import words_for
 
 # %% ../../nbs/source/analysis/look_table.ipynb #634ca87c
 def watches_at(design: Design, held: Held) -> dict[str, Watch]:
     """What the rules watched, by a name for each column."""
-    found, rounds = dict[str, Watch](), list[Look]()
-    decide(stopping_rules(design), held.look, rounds)
+    found, rounds = dict[str, Watch](), rounds_of(design, held.look, held.verdict)
     for rule in stopping_rules(design):
         for watches in zip(*map(rule.watches, rounds)):
             first = watches[0]

@@ -23,7 +23,7 @@ from .._support.display import spoken
 from ..analysis.ending import checked_ending
 from ..analysis.look_table import with_names
 from ..course.as_run import AsRun, as_run
-from ..course.held_looks import hold_looks
+from ..course.held_looks import hold_looks, rounds_of
 from ..course.replay import replay
 from ..course.schedule import has_looks, horizon, look_sizes, stopping_rules
 from ..designs.allocation import burn_in_places
@@ -41,17 +41,17 @@ _ARM_COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 
 
 class _Step(NamedTuple):
-    """One look: what it saw, and the probabilities that were then set, if the trial went on."""
+    """One look: what it saw each time it was held, and the probabilities that were then set."""
 
-    look: Look
+    rounds: list[Look]
     aims: Floats | None
 
 
 def _logged(trial: Trial, design: Design) -> dict[int, _Step]:
     course = replay(design, trial)
     return {
-        size: _Step(look, course.aims[size] if size < trial.n else None)
-        for size, (look, _) in course.looks.items()
+        size: _Step(rounds_of(design, look, verdict), course.aims[size] if size < trial.n else None)
+        for size, (look, verdict) in course.looks.items()
     }
 
 
@@ -71,7 +71,10 @@ def _counted(run: AsRun, sizes: list[int]) -> dict[int, _Step]:
             "A trial's course needs the subjects' order, or else its stages or a list of the counts "
             "so far at every look, under a design with no delay."
         )
-    return {each.subjects: _Step(each.look, each.aims) for each in held}
+    return {
+        each.subjects: _Step(rounds_of(run.stated, each.look, each.verdict), each.aims)
+        for each in held
+    }
 
 
 def _first_aims(trial: Trial, design: Design, planned: int) -> dict[int, Floats]:
@@ -97,7 +100,7 @@ def _draw_watched(
     bounds = [rule for rule in stopping_rules(design) if isinstance(rule, ZBoundary)]
     line: dict[str, Any] = {"color": "black", "linewidth": 0.9, "marker": "_", "markersize": 12}
     if bounds and not rules:
-        z = [bounds[0].z(step.look) for step in steps.values()]
+        z = [bounds[0].z(step.rounds[0]) for step in steps.values()]
         ax.plot(list(steps), z, **_style(1), label=f"{names[1]} against {names[0]}")
         for side, label in enumerate(["Lower bound", "Upper bound"]):
             values = np.array([bounds[0].bounds(number)[side] for number in range(len(sizes))])
@@ -110,15 +113,16 @@ def _draw_watched(
         for rule in rules or [Superiority(1)]
     }
     for ((quantity, _), rule), dashes in zip(watched.items(), itertools.cycle(["-", "-.", ":"])):
-        chances = {size: rule.chances(step.look) for size, step in steps.items()}
-        for arm in dict.fromkeys(arm for each in chances.values() for arm in each):
-            shown = {size: float(each[arm]) for size, each in chances.items() if arm in each}
+        points: dict[int, list[tuple[int, float]]] = {}
+        for size, step in steps.items():
+            for look in step.rounds:
+                for arm, chance in rule.chances(look).items():
+                    points.setdefault(arm, []).append((size, float(chance)))
+        for arm, shown in points.items():
             label = quantity
             if arm >= 0:
                 label = f"{names[arm]}: {quantity}" if len(watched) > 1 else names[arm]
-            ax.plot(
-                list(shown), list(shown.values()), dashes, **_style(arm), label=label, clip_on=False
-            )
+            ax.plot(*zip(*shown), dashes, **_style(arm), label=label, clip_on=False)
     line["marker"] = "_" if len(sizes) == 1 else ""
     for rule, dashes in zip(rules, itertools.cycle(["--", ":", "-."])):
         levels = [at_look(rule.threshold, number) for number in range(len(sizes))]
@@ -136,6 +140,8 @@ def course(
     figure: Figure | None = None,
 ) -> Figure:
     """A trial over its looks: what the stopping rules watched, and the allocation.
+
+    When an arm closes, the look is held again among the rest. That shows as a vertical step.
 
     Parameters
     ----------

@@ -127,10 +127,10 @@ def course_figure(fit: Analysis) -> str:
         if not run.stated.looks and fit.ending and fit.ending.planned:
             planned = fit.ending.planned + int(fit.trial.missing.sum())
         course(run.whole, run.stated, n=planned, figure=figure)
-        return picture(
-            figure,
-            "Above, the posterior chances or the z at each look, with any thresholds on them. Below, the allocation probabilities in each stage.",
-        )
+        caption = "Above, the posterior chances or the z at each look, with any thresholds on them. Below, the allocation probabilities in each stage."
+        if trial.n_arms > 2:
+            caption += " A vertical step above is a look that was held again after an arm closed."
+        return picture(figure, caption)
     if trial.assignments is None:
         return ""
     if not is_ordered:
