@@ -155,16 +155,12 @@ class Verdicts:
         self._codes &= ~(pattern_numbers(closed) << _OPEN)
 
 # %% ../../nbs/source/course/verdicts.ipynb #30a1afb8
-def _control(rule: StoppingRule, look: Look) -> int | None:
-    return rule.first_control() if look.control is None else look.control
-
-
 def _last_arm(
     rules: Sequence[StoppingRule], look: Look, closed_by: Bools, left: Verdict
 ) -> Verdicts:
     """The verdicts when at most one arm is left. `closed_by` is by rule, arm and history."""
     arm = left.open[0] if left.open else -1
-    spared = [rule.spares_control() and _control(rule, look) == arm for rule in rules]
+    spared = [rule.spares_control() and rule.control_at(look) == arm for rule in rules]
     can_select = ~np.array(spared) & (arm >= 0)
     wins = (closed_by[can_select].any(axis=0) == closed_by.any(axis=0)).all(axis=0)
     reason = (closed_by.any(axis=1) & (can_select[:, None] == wins)).argmax(axis=0)
@@ -187,7 +183,7 @@ def _promote(rules: Sequence[StoppingRule], look: Look, closed_by: Bools, after:
     later = np.array([rule.spares_control() for rule in rules])
     has_changed = closed_by[~later].any(axis=(0, 1))
     for index, rule in enumerate(rules):
-        if rule.promotes and (old := _control(rule, look)) is not None:
+        if rule.promotes and (old := rule.control_at(look)) is not None:
             leader = rule.promoting(look)
             where = (leader >= 0) & ~has_changed
             after.promote(where, leader, old)

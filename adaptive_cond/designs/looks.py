@@ -132,6 +132,10 @@ class StoppingRule:
         """The arm, if any, that it compares the others with until another is promoted."""
         return None
 
+    def control_at(self, look: Look) -> int | None:
+        """The control as it now is."""
+        return self.first_control() if look.control is None else look.control
+
     def promoting(self, look: Look) -> Count:
         """The arm that is to become the control, or -1 for none. The old control then closes."""
         return -1

@@ -252,8 +252,8 @@ def _integrals(
             return _by_tables(priors, successes, sizes, nodes)
         found = _by_rows(priors, successes, sizes, nodes)
         if relative and (small := found.min(axis=0) < _SMALL).any():
-            counts = (list(np.array(each)[:, small]) for each in (successes, sizes))
-            found[:, small] = _by_tables(priors, next(counts), next(counts), nodes)
+            wins, totals = (list(np.array(each)[:, small]) for each in (successes, sizes))
+            found[:, small] = _by_tables(priors, wins, totals, nodes)
         return found
 
 

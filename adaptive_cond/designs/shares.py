@@ -30,9 +30,8 @@ def within_limits(weights: Floats, least: Sequence[float], most: Sequence[float]
 
     Once an arm has closed, the limits may not allow a total of 1. They are then scaled until they do.
     """
-    if (
-        len(weights) == 2 and sum(least) <= 1 + 1e-9 and sum(most) >= 1
-    ):  # each arm's limits settle the other's
+    if len(weights) == 2 and sum(least) <= 1 + 1e-9 and sum(most) >= 1:
+        # Each arm's limits settle the other's.
         (low, high), total = np.array([least, most], float), weights[0] + weights[1]
         if total.all():
             bounds = np.maximum(low, 1 - high[::-1]), np.minimum(high, 1 - low[::-1])

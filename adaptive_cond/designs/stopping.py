@@ -128,7 +128,7 @@ class BayesianRule(StoppingRule):
 
     def _pairs(self, look: Look) -> list[tuple[int, int]]:
         """Each other open arm, with the control as it now is."""
-        control = self.first_control() if look.control is None else look.control
+        control = self.control_at(look)
         has_lapsed = look.control is not None and getattr(self, "first_control_only", False)
         if has_lapsed or control is None or control not in look.open:
             return []

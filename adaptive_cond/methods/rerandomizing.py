@@ -97,10 +97,8 @@ def _rerun_on(trial: Trial, design: Design) -> Array:
 
 def _by_stage(trial: Trial, run: AsRun, question: Question, seed: int) -> _Found:
     design, pair = run.design, question.pair
-    successes, ends = (
-        _rerun_on(trial, design),
-        [look for look in stage_ends(design) if look <= trial.n],
-    )
+    successes = _rerun_on(trial, design)
+    ends = [look for look in stage_ends(design) if look <= trial.n]
     if not ends:
         ends = np.unique(given_stages(run.trial).sizes.sum(axis=1).cumsum()).tolist()
     stages = divided(trial, ends)

@@ -88,10 +88,8 @@ class _Batch(NamedTuple):
 
     def _order(self, trials: Simulation, pair: tuple[int, int], t: float) -> tuple[Floats, Floats]:
         """Each trial's rank by the stopping rule, and its statistic."""
-        rows, ordering = (
-            list(pair[::-1]),
-            "score" if self.plan.test == "score" else "likelihood-ratio",
-        )
+        rows = list(pair[::-1])
+        ordering = "score" if self.plan.test == "score" else "likelihood-ratio"
         counts = trials.successes.T[rows], trials.sizes.T[rows]
         ranks, verdicts = np.zeros(len(trials.sizes)), verdicts_of(trials)
         if self.plan.test == "stagewise" and verdicts is not None:

@@ -23,7 +23,7 @@ from .._support.labels import by_label, labels_of
 from .._support.notes import Note, only_in_python, option, sentences, warn, with_options
 from .._support.progress import progress
 from ..analysis.decision import false_selection
-from ..course.schedule import minimizes, stopping_rules
+from ..course.schedule import stopping_rules
 from ..designs.base import Design, checked_design
 from ..engines.costs import LISTING, simulation_cost
 from ..engines.exact.counting import law_cost
@@ -37,6 +37,7 @@ from ..methods.sampled_outcomes import analysis_seconds
 from ..methods.table import TESTS, Question
 from .averages import null_rates
 from .characteristics import OperatingCharacteristics
+from .decisions import best_arm
 from .planner import operating_characteristics
 from .settings import plan_settings
 from .studies import grid_axis
@@ -268,8 +269,7 @@ def _selected_pair(
     """The arm whose selection is wanted, and any other."""
     if not stopping_rules(design):
         raise ValueError('method="selection" needs a design with stopping rules')
-    best = int(p.argmin() if minimizes(design) else p.argmax())
-    index = best if arm is SECOND else arm_index(names, "arm", arm)
+    index = best_arm(design, p) if arm is SECOND else arm_index(names, "arm", arm)
     return index, int(index == 0)
 
 

@@ -28,16 +28,15 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([,.' ][0-9]{3})+")
 _PARTS = re.compile(r"[0-9]{1,15}([.,][0-9]{1,15})+")
 
 
-def _plain(texts: list[str]) -> list[Any]:
+def _number(text: str) -> float | None:
     """Whole numbers stay whole, since a time in nanoseconds has more digits than a double."""
-    return [
-        int(text)
-        if text.isascii() and text.isdigit() and len(text) < 40
-        else float(text.replace(",", "."))
-        if _NUMBER.fullmatch(text)
-        else None
-        for text in texts
-    ]
+    if text.isascii() and text.isdigit() and len(text) < 40:
+        return int(text)
+    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def _plain(texts: list[str]) -> list[Any]:
+    return list(map(_number, texts))
 
 
 def _thousands(texts: list[str]) -> list[Any]:
@@ -204,10 +203,8 @@ class Sorted(NamedTuple):
 
 def _valid(sheet: Sheet, rows: list[Row], column: int, readings: _Readings) -> _Readings:
     """The readings that fit every row."""
-    name, best = (
-        sheet.header[column],
-        min(readings.values(), key=lambda keys: sum(key is None for key in keys)),
-    )
+    name = sheet.header[column]
+    best = min(readings.values(), key=lambda keys: sum(key is None for key in keys))
     if bad := [row for row, key in zip(rows, best) if key is None]:
         raise ValueError(
             f"Column {name!r} has no usable number or date on {where(sheet, bad, column)}. "

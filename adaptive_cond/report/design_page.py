@@ -26,6 +26,7 @@ from ..analysis.plan import AnalysisPlan, plan_facts, settled
 from ..course.schedule import first_control, minimizes, promotes, stopping_rules
 from ..designs.words import words_for
 from ..planning.characteristics import OperatingCharacteristics
+from ..planning.decisions import best_arm
 from ..planning.recycling import BATCH, BATCHES
 from adaptive_cond.planning.scenarios import (
     DRIFTING,
@@ -90,6 +91,13 @@ class _Planned(NamedTuple):
     def row(self, name: str, part: Any = None, digits: int = 3) -> list[str]:
         return [_cell(figure, digits) for figure in self.figures(name, part)]
 
+    def bars(self, name: str, label: str, caption: str) -> str:
+        """A picture of a characteristic that has a value for each arm, in every scenario."""
+        values = {title: getattr(case.characteristics, name) for title, case in self.cases.items()}
+        figure = new_figure(3)
+        arm_bars(values, self.arms, label, figure.subplots())
+        return picture(figure, caption)
+
     def table(self, rows: Mapping[str, Sequence[str]], key: str = "") -> str:
         cells = [([name, *values], "") for name, values in rows.items()]
         return table(["", *self.cases], cells) + (tag('p class="key"', key) if key else "")
@@ -144,14 +152,8 @@ def _decisions(page: _Planned) -> str:
         "The rows are chances, but for the last two, which concern the observed rate among the trials "
         "that select an arm. A selection is false if that arm is not better in the way that the rules claim."
     )
-    figure, chances = (
-        new_figure(3),
-        {name: c.characteristics.selection for name, c in page.cases.items()},
-    )
-    arm_bars(chances, page.arms, "Chance of being selected", figure.subplots())
-    return page.table(rows, key) + picture(
-        figure, "Each arm's chance of being selected, in each scenario."
-    )
+    caption = "Each arm's chance of being selected, in each scenario."
+    return page.table(rows, key) + page.bars("selection", "Chance of being selected", caption)
 
 
 def _sizes(page: _Planned) -> str:
@@ -170,12 +172,8 @@ def _sizes(page: _Planned) -> str:
     for k, arm in enumerate(page.arms):
         rows[f"Mean subjects on {arm}"] = page.row("expected_sizes", k, 1)
     rows[f"Mean {words_for(design).many}"] = page.row("expected_events", digits=1)
-    figure, sizes = (
-        new_figure(3),
-        {name: c.characteristics.expected_sizes for name, c in page.cases.items()},
-    )
-    arm_bars(sizes, page.arms, "Mean subjects", figure.subplots())
-    return page.table(rows) + pictures + picture(figure, "Each arm's mean size, in each scenario.")
+    caption = "Each arm's mean size, in each scenario."
+    return page.table(rows) + pictures + page.bars("expected_sizes", "Mean subjects", caption)
 
 
 def _primary(page: _Planned) -> str:
@@ -205,8 +203,7 @@ def _primary(page: _Planned) -> str:
 def _main_findings(page: _Planned) -> Iterator[str]:
     settings, planned = page.settings, page.cases[PLANNED].characteristics
     if stopping_rules(settings.design):
-        rates = page.cases[PLANNED].scenario.p
-        best = int(rates.argmin() if minimizes(settings.design) else rates.argmax())
+        best = best_arm(settings.design, page.cases[PLANNED].scenario.p)
         yield (
             f"At the planned rates, the rules select {page.arms[best]} with chance "
             f"{planned.selection[best]:.2f}, and the trial has {planned.expected_size:.0f} subjects on average."
